@@ -1,0 +1,3 @@
+"""Follow-up of safety instrumented systems in operation."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,32 @@
+"""The one kind of error that a user is meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
+
+class FollowupError(ValueError):
+    """Something that the user can mend. The message gives the cause and the remedy."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing where none is near."""
+    spellings = {candidate.casefold(): candidate for candidate in known}
+    near = get_close_matches(name.casefold(), spellings, n=1, cutoff=0.75)
+    return f" Did you mean '{spellings[near[0]]}'?" if near else ""
+
+
+def describe_invalid(error: "ValidationError", known: Iterable[str] = ()) -> str:
+    """pydantic's findings on a TOML file, in that file's terms."""
+    sentences = []
+    for fault in error.errors():
+        where = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "extra_forbidden":
+            sentences.append(f"'{where}' is not known.{did_you_mean(where, known)}")
+        else:
+            cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+            sentences.append(f"'{where}': {cause}." if where else f"{cause}.")
+    return " ".join(sentences)

@@ -1,0 +1,84 @@
+"""What is on record about a plant's operation, as of one day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal
+
+import pandas as pd
+
+from followup.plant.logs import LOGS, FailureClass
+
+TIME = "datetime64[s]"
+
+Mark = Literal["duplicate", "common_cause", "systematic_removed"]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A reviewer's word on a failure. It holds while the failure's `fingerprint` is the same."""
+
+    failure: str
+    tag: str
+    fingerprint: str
+    failure_class: FailureClass
+    reason: str
+    by: str
+    at: datetime
+    mark: Mark | None = None
+
+
+@dataclass(frozen=True)
+class Reject:
+    """A row that could not be read, and has been neither mended nor dismissed."""
+
+    id: int
+    log: str
+    source: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class History:
+    """`records[log]` has the log's columns, and `file` and `row`; a log never imported is absent.
+
+    Times are the plant's wall clock, and missing text is "". `observed[log]` holds the
+    (from, to) dates that its imports declared. `dismissed` holds the folded names that are
+    known to lie outside the register.
+    """
+
+    as_of: date
+    records: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    observed: Mapping[str, Sequence[tuple[date | None, date | None]]] = field(default_factory=dict)
+    decisions: Sequence[Decision] = ()
+    rejects: Sequence[Reject] = ()
+    dismissed: frozenset[str] = frozenset()
+
+    @property
+    def now(self) -> pd.Timestamp:
+        """The last second of the run's day."""
+        return pd.Timestamp(self.as_of) + pd.Timedelta(days=1, seconds=-1)
+
+    def log(self, name: str) -> pd.DataFrame:
+        """The log as it stood on the run's day: what had not ended by then is still open."""
+        log = LOGS[name]
+        records = self.records[name] if name in self.records else typed(name, pd.DataFrame())
+        records = records[records[log.when] <= self.now]
+        return records.assign(**{end: records[end].where(records[end] <= self.now) for end in log.times[1:]})
+
+
+def typed(name: str, records: pd.DataFrame) -> pd.DataFrame:
+    """Records with every column of their log, in its type."""
+    log = LOGS[name]
+    full = records.reindex(columns=list(dict.fromkeys([*log.columns, "file", "row", *records.columns])))
+    for column in (*log.columns, "file"):
+        full[column] = full[column].astype(TIME) if column in log.times else full[column].astype("str").fillna("")
+    return full
+
+
+def source(file: str, row: int) -> str:
+    return f"{file}, row {row}"
+
+
+def sources(records: pd.DataFrame) -> pd.Series:
+    return records["file"] + ", row " + records["row"].astype("str")

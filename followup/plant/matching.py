@@ -1,0 +1,74 @@
+"""Which tag or SIF of the register a record means. A near miss is suggested, and never merged."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection
+from difflib import get_close_matches
+
+import pandas as pd
+
+from followup.plant.logs import Log
+from followup.plant.register import Plant, folded
+from followup.plant.spelling import squashed
+
+
+def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...]) -> tuple[pd.DataFrame, pd.Series]:
+    """The subjects in the register's spelling ("" if unknown), and the names, by row, that match nothing."""
+    lookups: dict[str, Callable[[str], str | None]] = {
+        "tag": lambda name: plant.tag_named(name, prefixes),
+        "sif": plant.sif_named,
+    }
+    written = records.reindex(columns=list(log.subjects), fill_value="")
+    resolved = pd.DataFrame(index=records.index)
+    for subject in log.subjects:
+        which, names = pd.factorize(written[subject])
+        resolved[subject] = pd.array([lookups[subject](name) or "" for name in names.tolist()], dtype="str").take(which)
+    first, last = log.subjects[0], log.subjects[-1]
+    # A bypass that names both is the tag's; its SIF is there for information.
+    own = written[first] != ""
+    unknown = resolved[first].where(own, resolved[last]) == ""
+    return resolved, written[first].where(own, written[last])[unknown].astype("str")
+
+
+def split_tags(cell: str, known: Callable[[str], str | None]) -> list[str]:
+    """The names in a list of tags. A space separates them only where the name with it is not known."""
+    names = []
+    for part in [cell] if known(cell) else re.split(r"[,;+&|\n]|\s(?:and|og|und)\s", cell):
+        pieces = re.split(r"[\s/]+", part.strip())
+        names += pieces if not known(part) and any(map(known, pieces)) else [part.strip().strip("\"'")]
+    return [name for name in names if name]
+
+
+def unknown_names(
+    plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...], dismissed: Collection[str]
+) -> Counter[str]:
+    names = Counter(resolve(plant, log, records, prefixes)[1].tolist())
+    for cell in filter(None, records["failed_tags"].tolist() if "failed_tags" in records else ()):
+        names.update(
+            name
+            for name in split_tags(cell, lambda name: plant.tag_named(name, prefixes))
+            if not plant.tag_named(name, prefixes)
+        )
+    return Counter({name: count for name, count in names.items() if folded(name) not in dismissed})
+
+
+class NearMisses:
+    def __init__(self, plant: Plant) -> None:
+        self._names = {_skeleton(name): name for name in (*plant.sifs, *plant.tags)}
+        self._searches = 0
+
+    def hint(self, name: str) -> str:
+        """What to do about a name, or nothing where no known name is like it."""
+        if same := self._names.get(_skeleton(name)):
+            return f"Is it {same}? Add it to that tag's aliases, or mend the log."
+        for edge in re.finditer(r"[-./_ ]", name):
+            if tail := self._names.get(_skeleton(name[edge.end() :])):
+                return f"Is it {tail}? Add '{name[: edge.end()]}' to tag_prefixes in the settings."
+        # Comparing with every name is slow, and a long list of strangers is no list of typing errors.
+        self._searches += len(self._names)
+        near = get_close_matches(_skeleton(name), self._names, n=1, cutoff=0.85) if self._searches < 200_000 else []
+        return f"The nearest is {self._names[near[0]]}." if near else ""
+
+
+def _skeleton(name: str) -> str:
+    return squashed(re.sub(r"(?<!\d)0+(?=\d)", "", name))

@@ -1,0 +1,68 @@
+"""How figures are put in words, so that the terminal, the report and the dashboard agree."""
+
+import math
+
+from followup.plant.units import DAY, MONTH
+
+NO_FIGURE = "–"
+STATUS = {"ok": "ok", "at_risk": "at risk", "failing": "failing"}
+
+
+def _missing(value: float | None) -> bool:
+    return value is None or math.isnan(value)
+
+
+def scientific(value: float | None, digits: int = 3) -> str:
+    """1.58e-6: the form that engineers type."""
+    if value is None or _missing(value):
+        return NO_FIGURE
+    if value == 0 or math.isinf(value):
+        return f"{value:g}"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def plain(value: float | None, digits: int = 3) -> str:
+    """A figure near one, such as a count or a rate per year."""
+    if value is None or _missing(value):
+        return NO_FIGURE
+    if abs(value) >= 10**digits - 0.5:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}" if abs(value) >= 1e-3 or value == 0 else scientific(value, digits)
+
+
+def percent(probability: float | None) -> str:
+    """A probability. An estimate is never rounded to certainty."""
+    if probability is None or _missing(probability):
+        return NO_FIGURE
+    if probability < 0.005:
+        return "<1%"
+    return ">99%" if probability >= 0.995 else f"{probability:.0%}"
+
+
+def counted(number: float, noun: str, plural: str | None = None) -> str:
+    figure = f"{number:,.0f}" if number == int(number) else plain(number)
+    return f"{figure} {noun if figure == '1' else plural or noun + 's'}"
+
+
+def duration(hours: float) -> str:
+    if hours >= MONTH:
+        return counted(round(hours / MONTH, 1), "month")
+    return counted(round(hours / DAY, 1), "day") if hours >= 2 * DAY else counted(round(hours, 1), "hour")
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    """'A, B and C', or the first few and a count of the rest."""
+    shown = names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def sil_name(level: int) -> str:
+    if level > 4:
+        return "more than SIL 4"
+    return f"SIL {level}" if level else "no SIL"
+
+
+def figure(measure: str, value: float | None) -> str:
+    """A PFD or a PFH with its unit."""
+    return scientific(value) + ("/h" if measure == "pfh" and not _missing(value) else "")
