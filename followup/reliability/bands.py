@@ -1,0 +1,29 @@
+"""SIL bands, and comparisons that float noise cannot tip."""
+
+import numpy as np
+
+from followup.plant.element import Measure
+from followup.reliability.bdd import Value
+
+_NOISE = 1e-9
+
+
+def band_edge(level: int, measure: Measure = "pfd") -> float:
+    """The figure that a SIF of this SIL must stay below."""
+    return float(f"1e-{level + (4 if measure == 'pfh' else 0)}")
+
+
+def meets(figure: Value, limit: float) -> Value:
+    """Whether a figure is below its limit. One that is at the limit, give or take noise, is not."""
+    return figure < limit * (1 - _NOISE)
+
+
+def sil(figure: float, measure: Measure = "pfd") -> int:
+    """The SIL that a PFD, or a PFH per hour, achieves: 0 for none, and at most 4."""
+    return int(sum(meets(figure, band_edge(level, measure)) for level in (1, 2, 3, 4)))
+
+
+def sil_probabilities(figures: Value, measure: Measure = "pfd") -> dict[int, float]:
+    """The share of the figures in each band, from 0 (no SIL) to 4."""
+    levels = sum(meets(np.asarray(figures), band_edge(level, measure)).astype(int) for level in (1, 2, 3, 4))
+    return {level: float(np.mean(levels == level)) for level in range(5)}

@@ -1,0 +1,244 @@
+"""The `exact` method: evaluate the whole structure at each moment, then average over time."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from math import prod, sqrt
+
+import numpy as np
+
+from followup.plant.element import Element, Measure
+from followup.plant.errors import FollowupError
+from followup.plant.structure import Series, Structure, Vote
+from followup.reliability.ages import Array, Segments
+from followup.reliability.bands import band_edge
+from followup.reliability.bdd import Value
+from followup.reliability.events import Event
+from followup.reliability.fault_tree import FaultTree
+
+# Values per array in one pass. Arrays of this size stay in the processor's cache and out of mmap.
+_BATCH = 12_000
+_MAX_NODES = 400
+_MAX_CUT_WORK = 200_000_000
+
+
+@lru_cache(maxsize=64)
+def _gauss_legendre(nodes: int) -> tuple[Array, Array]:
+    """Nodes and weights on 0 to 1."""
+    x, w = np.polynomial.legendre.leggauss(nodes)
+    return (x + 1) / 2, w / 2
+
+
+def cut_order(structure: Structure) -> int:
+    """No minimal cut set has more tags than this, so PFD(t) starts as a polynomial of this degree."""
+    if isinstance(structure, str):
+        return 1
+    orders = sorted((cut_order(part) for part in structure.parts), reverse=True)
+    if isinstance(structure, Series):
+        return orders[0]
+    return sum(orders[: len(orders) - structure.k + 1] if isinstance(structure, Vote) else orders)
+
+
+@dataclass(frozen=True)
+class Load:
+    """What each event brings: its DU rate, its constant unavailability, and the gates' weights.
+
+    Each is a float or, for many cases at once, an array of one dimension.
+    """
+
+    rates: Sequence[Value]
+    downtimes: Sequence[Value]
+    weights: Sequence[Value]
+
+    def cases(self) -> int | None:
+        sizes = [value.size for value in (*self.rates, *self.downtimes, *self.weights) if isinstance(value, np.ndarray)]
+        return max(sizes) if sizes else None
+
+    def part(self, cases: slice) -> "Load":
+        def cut(values: Sequence[Value]) -> list[Value]:
+            return [value[cases] if isinstance(value, np.ndarray) else value for value in values]
+
+        return Load(cut(self.rates), cut(self.downtimes), cut(self.weights))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A fault tree laid over stretches of time.
+
+    Events that behave alike form one class, whose probability is computed once: `classes[i]` is
+    event i's class, and `ages[c]` the class's age plus repair time at the start of each stretch.
+    `outages[c]`, where given, marks the stretches in which the class is known to be down.
+    """
+
+    tree: FaultTree
+    order: int
+    starts: Array
+    lengths: Array
+    weights: Array
+    classes: Sequence[int]
+    examples: Sequence[Event]
+    ages: Sequence[Array]
+    outages: Mapping[int, Array]
+
+    def average(self, measure: Measure, load: Load) -> Value:
+        """PFDavg, or PFH per hour."""
+        segment, elapsed, weight = self._quadrature(load)
+        at = self._pfd if measure == "pfd" else self._pfh
+        cases = load.cases()
+        if cases is None:
+            return float(weight @ at(load, segment, elapsed)[:, 0])
+        width = min(cases, max(_BATCH // len(weight), 256))
+        height = max(_BATCH // max(width, 1), 1)
+        total = np.zeros(cases)
+        for first in range(0, cases, max(width, 1)):
+            columns = slice(first, first + width)
+            part = load.part(columns)
+            for top in range(0, len(weight), height):
+                rows = slice(top, top + height)
+                total[columns] += weight[rows] @ at(part, segment[rows], elapsed[rows])
+        return total
+
+    def pfd_at(self, load: Load, times: Array) -> Array:
+        """PFD(t), just after any test that falls at t."""
+        segment = np.searchsorted(self.starts, times, side="right") - 1
+        return np.asarray(self._pfd(load, segment, times - self.starts[segment])[:, 0])
+
+    def peak(self, load: Load) -> float:
+        """PFD(t) only rises between tests, so its peak is at the end of a stretch."""
+        return float(self._pfd(load, np.arange(len(self.lengths)), self.lengths).max())
+
+    def time_in_bands(self, load: Load) -> dict[int, float]:
+        """The share of time for which PFD(t) lies in each SIL band, from 0 (no SIL) to 4."""
+        segments = np.arange(len(self.lengths))
+        below = [1.0]
+        for level in (1, 2, 3, 4):
+            edge = band_edge(level)
+            low = np.where(self._pfd(load, segments, self.lengths)[:, 0] < edge, self.lengths, 0.0)
+            crossing = np.flatnonzero((low == 0) & (self._pfd(load, segments, low)[:, 0] < edge))
+            step = self.lengths[crossing]
+            for _ in range(40 if len(crossing) else 0):
+                step = step / 2
+                low[crossing] += step * (self._pfd(load, crossing, low[crossing] + step)[:, 0] < edge)
+            below.append(float(low.sum() / self.lengths.sum()))
+        return {level: below[level] - [*below, 0.0][level + 1] for level in range(5)}
+
+    def shares(self, measure: Measure, load: Load) -> Array:
+        """Each event's share of the figure. The shares add up to one.
+
+        PFH is a sum over events as it stands. PFD is shared by Aumann and Shapley's rule: all
+        hazards grow together from zero, and each event is credited with what it adds on the way.
+        """
+        segment, elapsed, weight = self._quadrature(load)
+        hazards = self._hazards(load, segment, elapsed)
+        if measure == "pfd":
+            scale, scale_weight = _gauss_legendre(min(self.order // 2 + 2, 12))
+            drivers: Sequence[Value] = hazards
+        else:
+            scale, scale_weight, drivers = np.ones(1), np.ones(1), load.rates
+        up = [np.exp(-hazard * scale) for hazard in hazards]
+        down = [-np.expm1(-hazard * scale) for hazard in hazards]
+        importance = self.tree.importances([down[c] for c in self.classes], load.weights)
+        parts = np.array(
+            [weight @ (drivers[c] * up[c] * importance[i]) @ scale_weight for i, c in enumerate(self.classes)]
+        )
+        return np.asarray(parts / parts.sum()) if parts.sum() > 0 else parts
+
+    def cut_probabilities(self, load: Load, cuts: Sequence[frozenset[int]]) -> tuple[list[float], float]:
+        """Each cut set's average probability, and the average of the upper bound 1 − Π(1 − Q)."""
+        segment, elapsed, weight = self._quadrature(load)
+        if len(weight) * len(cuts) > _MAX_CUT_WORK:
+            raise FollowupError(
+                "There are too many cut sets to evaluate over so long a test cycle. Round the intervals."
+            )
+        down = self._down(load, segment, elapsed)
+        inputs = [*(down[c][:, 0] for c in self.classes), *load.weights]
+        averages, bound = [], np.zeros(len(weight))
+        for cut in cuts:
+            probability = prod(inputs[index] for index in cut)
+            averages.append(float(weight @ probability))
+            bound += (1 - bound) * probability
+        return averages, float(weight @ bound)
+
+    def thinned(self, most: int, load: Load) -> "Timeline":
+        """At most `most` stretches that stand for all: one from each equal slice of time, ranked by PFD."""
+        if len(self.lengths) <= most:
+            return self
+        ranked = np.argsort(self._pfd(load, np.arange(len(self.lengths)), self.lengths / 2)[:, 0], kind="stable")
+        picked = ranked[np.searchsorted(np.cumsum(self.weights[ranked]), (np.arange(most) + 0.5) / most)]
+        return replace(
+            self,
+            starts=self.starts[picked],
+            lengths=self.lengths[picked],
+            weights=np.full(most, 1 / most),
+            ages=[age[picked] for age in self.ages],
+        )
+
+    def _quadrature(self, load: Load) -> tuple[Array, Array, Array]:
+        """Enough nodes for the leading polynomial, and more as the exponentials bend within a stretch."""
+        highest = [rate.max(initial=0.0) if isinstance(rate, np.ndarray) else rate for rate in load.rates]
+        bend = sum(highest[c] for c in self.classes) * self.lengths.max()
+        x, w = _gauss_legendre(min(self.order // 2 + 2 + int(2.5 * sqrt(bend) + 0.6), _MAX_NODES))
+        segment = np.repeat(np.arange(len(self.lengths)), len(x))
+        return segment, np.outer(self.lengths, x).ravel(), np.outer(self.weights, w).ravel()
+
+    def _hazards(self, load: Load, segment: Value, elapsed: Array) -> list[Array]:
+        """Each class's cumulative hazard; rows are moments, columns cases."""
+        cases = load.cases() or 1
+        hazards = []
+        for c, (age, rate, downtime) in enumerate(zip(self.ages, load.rates, load.downtimes, strict=True)):
+            hazard = np.multiply((age[segment] + elapsed)[:, None], rate, out=np.empty((len(elapsed), cases)))
+            if isinstance(downtime, np.ndarray) or downtime:
+                hazard += downtime
+            if c in self.outages:
+                hazard[self.outages[c][segment]] = np.inf
+            hazards.append(hazard)
+        return hazards
+
+    def _down(self, load: Load, segment: Value, elapsed: Array) -> list[Array]:
+        hazards = self._hazards(load, segment, elapsed)
+        for hazard in hazards:
+            np.negative(np.expm1(np.negative(hazard, out=hazard), out=hazard), out=hazard)
+        return hazards
+
+    def _pfd(self, load: Load, segment: Value, elapsed: Array) -> Array:
+        down = self._down(load, segment, elapsed)
+        return np.asarray(self.tree.probability([down[c] for c in self.classes], load.weights))
+
+    def _pfh(self, load: Load, segment: Value, elapsed: Array) -> Array:
+        down = self._down(load, segment, elapsed)
+        importance = self.tree.importances([down[c] for c in self.classes], load.weights)
+        deciding: list[Value] = [0.0] * len(down)
+        for event, c in enumerate(self.classes):
+            deciding[c] = deciding[c] + importance[event]
+        return np.asarray(
+            sum(rate * (1 - q) * share for rate, q, share in zip(load.rates, down, deciding, strict=True))
+        )
+
+
+def lay_out(
+    tree: FaultTree,
+    order: int,
+    events: Sequence[Event],
+    elements: Mapping[str, Element],
+    segments: Segments,
+    outage: Callable[[str], Array | None] = lambda _: None,
+) -> Timeline:
+    """`outage(tag)` marks the stretches in which a tag is known to be down, if there are any."""
+    known: dict[object, int] = {}
+    classes: list[int] = []
+    examples: list[Event] = []
+    ages, outages = [], {}
+    for event in events:
+        down = outage(event.tags[0]) if event.kind == "own" else None
+        clocks = frozenset(id(segments.ages[tag]) for tag in event.tags)
+        amounts = np.asarray(event.share).tobytes(), np.asarray(event.downtime).tobytes()
+        key = (event.kind, event.group, event.vote, amounts, clocks, down is not None and event.tags)
+        if key not in known:
+            known[key] = len(examples)
+            examples.append(event)
+            ages.append(segments.event_age(event, elements) + event.mrt)
+            if down is not None:
+                outages[known[key]] = down
+        classes.append(known[key])
+    weights = segments.lengths / (segments.lengths.sum() or 1.0)
+    return Timeline(tree, order, segments.starts, segments.lengths, weights, classes, examples, ages, outages)

@@ -1,0 +1,359 @@
+"""A safety function, and everything that can be calculated about it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+
+from followup.plant.element import CcfModel, Element, Measure, Method, Route
+from followup.plant.errors import FollowupError
+from followup.plant.structure import (
+    MAX_PLACES,
+    ContinuousGate,
+    Structure,
+    Vote,
+    notation,
+    parse_structure,
+    places,
+    tags_in,
+    walk,
+)
+from followup.plant.wording import listed
+from followup.reliability import architecture, formulas
+from followup.reliability.ages import Array, Service, as_done, scheduled
+from followup.reliability.bdd import Value
+from followup.reliability.blocks import Block, blocks, effective_interval
+from followup.reliability.events import Event, basic_events
+from followup.reliability.exact import Load, Timeline, cut_order, lay_out
+from followup.reliability.fault_tree import fault_tree, gate_weights
+from followup.reliability.formulas import Term
+from followup.reliability.spurious import spurious_trip_rate
+
+Rates = Mapping[str, Value]
+
+# The hand formulas take 1 − exp(−λτ) to be λτ, which is 5% off at this value.
+_LINEAR_UP_TO = 0.1
+_OPTIMISTIC_BY = 0.05
+_STRETCHES_FOR_DRAWS = 48
+
+
+@dataclass(frozen=True)
+class Profile:
+    """PFD over one common test cycle of `cycle` hours. `time_in_sil[0]` is the share of time with no SIL."""
+
+    average: float
+    peak: float
+    cycle: float
+    time_in_sil: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A group's share of a figure, through its tags' own failures or through common cause."""
+
+    group: str
+    common_cause: bool
+    share: float
+
+
+@dataclass(frozen=True)
+class CutSet:
+    events: tuple[str, ...]
+    probability: float
+
+
+class SafetyFunction:
+    """A structure with the data of its tags.
+
+    `elements` gives each tag's `Element`, or one `Element` for all. Wherever a method takes
+    `rates`, they replace the DU rates (per hour) of the groups that they name.
+    """
+
+    def __init__(
+        self,
+        structure: str | Structure,
+        elements: Element | Mapping[str, Element],
+        *,
+        method: Method = "exact",
+        ccf_model: CcfModel = "beta",
+    ) -> None:
+        known = isinstance(structure, str) and not isinstance(elements, Element) and structure in elements
+        self._structure = parse_structure(structure) if isinstance(structure, str) and not known else structure
+        tags = tags_in(self._structure)
+        if isinstance(elements, Element):
+            elements = dict.fromkeys(tags, elements)
+        if missing := [tag for tag in tags if tag not in elements]:
+            raise FollowupError(f"There is no data for {listed(missing)}.")
+        for name, value, choices in (("method", method, Method), ("ccf_model", ccf_model, CcfModel)):
+            if value not in get_args(choices):
+                raise FollowupError(f"'{value}' is no {name}. Choose from {', '.join(get_args(choices))}.")
+        if len(places(self._structure)) > MAX_PLACES:
+            raise FollowupError(f"The function has more than {MAX_PLACES} tags. Split it.")
+        if method != "iec61508" and any(isinstance(node, Vote) and node.diagnostic for node in walk(self._structure)):
+            raise FollowupError("Only the method iec61508 has a formula for 1oo2D. Choose it, or write 1oo2.")
+        self._elements = {tag: elements[tag] for tag in tags}
+        self._method: Method = method
+        self._ccf_model: CcfModel = "pds" if method == "pds" and ccf_model == "beta" else ccf_model
+        self._design = _design_rates(self._elements)
+
+    def pfd(
+        self, rates: Rates | None = None, *, betas: Rates | None = None, weights: Sequence[Value] | None = None
+    ) -> Value:
+        """The average probability of failure on demand.
+
+        `rates` and `betas` (by group) and `weights` (of continuous gates, from left to right) may
+        be arrays, which broadcast together; the result then has their shape.
+        """
+        return self._figure("pfd", rates, betas, weights)
+
+    def pfh(
+        self, rates: Rates | None = None, *, betas: Rates | None = None, weights: Sequence[Value] | None = None
+    ) -> Value:
+        """The average frequency of dangerous failure, per hour. Arguments as for `pfd`."""
+        return self._figure("pfh", rates, betas, weights)
+
+    def csu(self, rates: Rates | None = None) -> float:
+        """The PDS method's critical safety unavailability: its PFD plus downtime for repair and testing."""
+        given = self._rates(rates)
+        total = 0.0
+        for block in blocks(self._structure, self._elements, "pds"):
+            channel = block.channel(given, {})
+            total += _sum(formulas.terms(block, channel, "pds", self._ccf_model, "pfd"))
+            total += _sum(formulas.downtime_terms(block, channel))
+        return min(total, 1.0)
+
+    def spurious_trip_rate(self) -> float:
+        """Spurious trips per hour."""
+        return spurious_trip_rate(self._structure, self._elements)
+
+    def pfd_at(self, times: Sequence[float] | Array, rates: Rates | None = None) -> Array:
+        """PFD(t) by the exact method, at hours from the start of the test cycle, which repeats."""
+        moments = np.asarray(times, dtype=float)
+        at = self._timeline.pfd_at(self._single(rates), moments.ravel() % self._timeline.lengths.sum())
+        return at.reshape(moments.shape)
+
+    def profile(self, rates: Rates | None = None) -> Profile:
+        """The average, the peak and the time in each SIL band, by the exact method."""
+        line, load = self._timeline, self._single(rates)
+        return Profile(line.average("pfd", load), line.peak(load), float(line.lengths.sum()), line.time_in_bands(load))
+
+    def contributions(self, rates: Rates | None = None, measure: Measure = "pfd") -> list[Contribution]:
+        """Where the exact figure comes from, largest first. The shares add up to one."""
+        shares: dict[tuple[str, bool], float] = defaultdict(float)
+        for event, share in zip(self._events, self._timeline.shares(measure, self._single(rates)), strict=True):
+            shares[self._groups_of(event), event.kind != "own"] += float(share)
+        return [Contribution(*source, share) for source, share in sorted(shares.items(), key=lambda item: -item[1])]
+
+    def cut_sets(self, rates: Rates | None = None) -> list[CutSet]:
+        """The minimal cut sets with their average probabilities, likeliest first."""
+        names = [
+            event.tags[0] if event.kind == "own" else f"common cause of {', '.join(event.tags)}"
+            for event in self._events
+        ]
+        gates = (node for node in walk(self._structure) if isinstance(node, ContinuousGate))
+        names += [f"weight of {notation(part)}" for gate in gates for part in gate.parts]
+        cuts = self._timeline.tree.cut_sets()
+        probabilities, _ = self._timeline.cut_probabilities(self._single(rates), cuts)
+        found = (CutSet(tuple(names[i] for i in sorted(cut)), p) for cut, p in zip(cuts, probabilities, strict=True))
+        return sorted(found, key=lambda cut: (-cut.probability, cut.events))
+
+    def pfd_upper_bound(self, rates: Rates | None = None) -> float:
+        """The minimal cut set upper bound, taken at each moment and then averaged."""
+        return self._timeline.cut_probabilities(self._single(rates), self._timeline.tree.cut_sets())[1]
+
+    def fault_tolerance(self) -> int:
+        """How many tags may fail, whichever they are, with the function still working."""
+        return architecture.fault_tolerance(self._structure)
+
+    def architecture_sil(self, route: Route = "61511", *, high_demand: bool = False) -> int:
+        """The highest SIL that the architecture allows. Route 2H also needs 90% confidence in the figure."""
+        if route not in get_args(Route):
+            raise FollowupError(f"'{route}' is no route. Choose from {', '.join(get_args(Route))}.")
+        if route == "1H":
+            return architecture.sil_by_route_1h(self._structure, self._elements)
+        return architecture.sil_by_fault_tolerance(self._structure, high_demand)
+
+    def warnings(self, rates: Rates | None = None) -> list[str]:
+        """Where the chosen hand formula is outside its range, or is kinder than the exact method."""
+        if self._method == "exact":
+            return []
+        given = self._rates(rates)
+        found = []
+        for block in self._blocks:
+            reach = sum(given[element.group] * effective_interval(element) for element in block.elements)
+            if reach > _LINEAR_UP_TO:
+                found.append(
+                    f"λDU·τ is {reach:.2g} for {notation(block.structure)}; "
+                    f"the {self._method} formulas hold below {_LINEAR_UP_TO}."
+                )
+            if block.staggered and (self._method == "iec61508" or formulas.stagger(block) is None):
+                found.append(
+                    f"The {self._method} formula takes no credit for the staggered tests of "
+                    f"{notation(block.structure)}."
+                )
+        for measure in get_args(Measure):
+            figure, exact = self._figure(measure, rates), exact_figure(self, measure, rates)
+            if figure < exact * (1 - _OPTIMISTIC_BY):
+                found.append(f"The {self._method} {measure.upper()} is {1 - figure / exact:.0%} below the exact one.")
+        return found
+
+    @cached_property
+    def _events(self) -> list[Event]:
+        return basic_events(self._structure, self._elements, self._ccf_model, {})
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return self._lay_out(self._events)
+
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        return blocks(self._structure, self._elements, self._method)
+
+    def _lay_out(self, events: Sequence[Event]) -> Timeline:
+        tree = fault_tree(self._structure, [event.tags for event in events])
+        return lay_out(tree, cut_order(self._structure), events, self._elements, scheduled(self._elements))
+
+    def _groups_of(self, event: Event) -> str:
+        return " and ".join(dict.fromkeys(self._elements[tag].group for tag in event.tags))
+
+    def _rates(self, rates: Rates | None) -> dict[str, Value]:
+        return self._design | self._checked("rate", rates, np.inf)
+
+    def _checked(self, name: str, values: Rates | None, most: float) -> dict[str, Value]:
+        if unknown := [group for group in values or {} if group not in self._design]:
+            raise FollowupError(
+                f"A {name} is given for {listed(unknown)}, but the groups are {listed(list(self._design))}."
+            )
+        return {group: _within(f"The {name} of '{group}'", value, most) for group, value in (values or {}).items()}
+
+    def _load(self, timeline: Timeline, rates: Rates, weights: Sequence[Value]) -> Load:
+        events = timeline.examples
+        return Load(
+            [event.rate(self._elements, rates) for event in events], [event.downtime for event in events], weights
+        )
+
+    def _single(self, rates: Rates | None) -> Load:
+        load = self._load(self._timeline, self._rates(rates), self._timeline.tree.weights)
+        if load.cases() is not None:
+            raise FollowupError("Only pfd and pfh take arrays of rates. Give one rate a group.")
+        return load
+
+    def _figure(
+        self, measure: Measure, rates: Rates | None, betas: Rates | None = None, weights: Sequence[Value] | None = None
+    ) -> Value:
+        given, shared, gates = self._rates(rates), self._checked("β", betas, 1), gate_weights(self._structure)
+        if weights is not None and len(weights) != len(gates):
+            raise FollowupError(f"The structure has {len(gates)} gate weights, but {len(weights)} are given.")
+        chosen = gates if weights is None else [_within("A gate weight", weight, 1) for weight in weights]
+        shapes = [
+            value.shape for value in (*given.values(), *shared.values(), *chosen) if isinstance(value, np.ndarray)
+        ]
+        shape = np.broadcast_shapes(*shapes) if shapes else ()
+
+        def flat(value: Value) -> Value:
+            return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
+
+        given, shared = ({group: flat(value) for group, value in values.items()} for values in (given, shared))
+        if self._method == "exact":
+            timeline = self._timeline
+            if shared:
+                timeline = self._lay_out(basic_events(self._structure, self._elements, self._ccf_model, shared))
+            figure = timeline.average(measure, self._load(timeline, given, [flat(weight) for weight in chosen]))
+        else:
+            figure = sum(
+                _sum(formulas.terms(block, block.channel(given, shared), self._method, self._ccf_model, measure))
+                for block in self._blocks
+            )
+        figure = np.minimum(figure, 1.0) if measure == "pfd" else figure
+        return (figure + np.zeros(shape).ravel()).reshape(shape) if shape else float(figure)
+
+
+# What follows serves the assessment. It is no part of the public API.
+
+
+def check_solvable(function: SafetyFunction) -> None:
+    """Raise now whatever a calculation would raise later."""
+    function._timeline  # noqa: B018
+    if function._method != "exact":
+        function.pfd()
+
+
+def exact_figure(function: SafetyFunction, measure: Measure, rates: Rates | None) -> float:
+    """The exact method's figure, whichever method the function has."""
+    return float(function._timeline.average(measure, function._single(rates)))
+
+
+def worked_terms(function: SafetyFunction, measure: Measure, rates: Rates | None) -> list[tuple[str, list[Term]]]:
+    """The hand calculation, block by block. For the exact method it is the IEC 61508 one, as a check."""
+    method = function._method
+    if method == "exact":
+        constant = any(e.mrt or e.lambda_dd * e.mttr for e in function._elements.values())
+        method = "iec61508" if constant and function._ccf_model != "shock" else "simplified"
+    given = function._rates(rates)
+    return [
+        (
+            notation(block.structure),
+            formulas.terms(block, block.channel(given, {}), method, function._ccf_model, measure),
+        )
+        for block in blocks(function._structure, function._elements, method)
+    ]
+
+
+def figures_for_draws(function: SafetyFunction, measure: Measure, typical: Rates, draws: Rates) -> Array:
+    """The figure for each posterior draw.
+
+    A long test cycle is thinned and then scaled to be exact at the `typical` rates, so that an
+    awkward cycle costs no more for each draw than a plain one.
+    """
+    if function._method != "exact" or len(function._timeline.lengths) <= _STRETCHES_FOR_DRAWS:
+        return np.asarray(function._figure(measure, draws))
+    whole, load = function._timeline, function._single(typical)
+    thin = whole.thinned(_STRETCHES_FOR_DRAWS, load)
+    scale = whole.average(measure, load) / (thin.average(measure, load) or 1.0)
+    return np.asarray(scale * thin.average(measure, function._load(thin, draws, whole.tree.weights)))
+
+
+def as_operated(
+    function: SafetyFunction, service: Mapping[str, Service], start: float, end: float, rates: Rates
+) -> tuple[float, float]:
+    """The PFD at `end`, and its average from `start`, with the tests and outages that really happened."""
+    segments = as_done(function._elements, service, start, end)
+
+    def outage(tag: str) -> Array | None:
+        spells = [(first <= segments.starts) & (segments.starts < last) for first, last in service[tag].outages]
+        return np.any(spells, axis=0) if spells else None
+
+    tree, order = function._timeline.tree, function._timeline.order
+    timeline = lay_out(tree, order, function._events, function._elements, segments, outage)
+    load = function._load(timeline, function._rates(rates), tree.weights)
+    return float(timeline.pfd_at(load, np.array([end]))[0]), min(timeline.average("pfd", load), 1.0)
+
+
+def _sum(terms: Sequence[Term]) -> Value:
+    return sum(term.value for term in terms if not term.step)
+
+
+def _within(name: str, value: Value, most: float) -> Value:
+    if isinstance(value, float) and 0 <= value < most:
+        return value
+    array = np.asarray(value, dtype=float)
+    if array.size and not (array.min() >= 0 and array.max() <= most and np.isfinite(array.max())):
+        raise FollowupError(f"{name} must be {'from 0 to 1' if most == 1 else 'a number from zero up'}.")
+    return array if array.ndim else float(array)
+
+
+def _design_rates(elements: Mapping[str, Element]) -> dict[str, Value]:
+    first: dict[str, Element] = {}
+    for tag, element in elements.items():
+        other = first.setdefault(element.group, element)
+        if other is not element and other != replace(
+            element, test_interval=other.test_interval, test_offset=other.test_offset
+        ):
+            raise FollowupError(
+                f"{tag} differs from the other tags of group '{element.group}' in more than its test interval "
+                "and offset. Give it a group of its own."
+            )
+    return {group: element.lambda_du for group, element in first.items()}
