@@ -1,0 +1,1 @@
+"""Bayesian updating of failure rates and demand rates."""

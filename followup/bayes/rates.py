@@ -1,0 +1,192 @@
+"""What is believed about a failure rate, and how evidence updates it. Rates are per hour."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import log
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, special
+
+Array = NDArray[np.float64]
+
+_Z_95 = float(special.ndtri(0.95))
+
+
+class Belief(Protocol):
+    @property
+    def mean(self) -> float: ...
+
+    def quantile(self, probability: float) -> float: ...
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array: ...
+
+    def log_rate_density(self, rates: Array) -> Array:
+        """The density of ln λ, which is what a chart with a logarithmic axis needs."""
+        ...
+
+
+@dataclass(frozen=True)
+class Gamma:
+    shape: float
+    rate: float
+
+    @classmethod
+    def from_estimates(cls, mean: float, conservative: float) -> "Gamma":
+        """The APOS-style prior: its standard deviation is the conservative estimate less the mean."""
+        rate = mean / (conservative - mean) ** 2
+        return cls(rate * mean, rate)
+
+    @property
+    def mean(self) -> float:
+        return self.shape / self.rate
+
+    def quantile(self, probability: float) -> float:
+        return float(special.gammaincinv(self.shape, probability) / self.rate)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return rng.gamma(self.shape, 1 / self.rate, size)
+
+    def log_rate_density(self, rates: Array) -> Array:
+        return np.exp(self.shape * np.log(self.rate * rates) - self.rate * rates - special.gammaln(self.shape))
+
+    def updated(self, failures: int, hours: float) -> "Gamma":
+        return Gamma(self.shape + failures, self.rate + hours)
+
+    def count_probabilities(self, failures: int, hours: float) -> tuple[float, float]:
+        """Before the evidence: the probability of at most, and of at least, this many failures."""
+        p = self.rate / (self.rate + hours)
+        at_least = special.betainc(failures, self.shape, 1 - p) if failures else 1.0
+        return float(special.betainc(self.shape, failures + 1, p)), float(at_least)
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """A lognormal prior, times the likelihood of `failures` in `hours`; solved on a grid of ln λ."""
+
+    mu: float
+    sigma: float
+    failures: int = 0
+    hours: float = 0.0
+
+    @classmethod
+    def from_error_factor(cls, mean: float, error_factor: float) -> "Lognormal":
+        """The error factor is the 95th percentile over the median."""
+        sigma = log(error_factor) / _Z_95
+        return cls(log(mean) - sigma**2 / 2, sigma)
+
+    def _log_density(self, x: Array) -> Array:
+        return -(((x - self.mu) / self.sigma) ** 2) / 2 + self.failures * x - self.hours * np.exp(x)
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array]:
+        """Points of ln λ and the probability at each. A first, coarse pass finds where the mass lies."""
+        observed = log((self.failures + 1) / self.hours) if self.hours else self.mu
+        reach = 9 * self.sigma + self.sigma**2
+        x = np.linspace(min(self.mu, observed) - reach, max(self.mu, observed) + reach, 2001)
+        density = self._log_density(x)
+        inside = np.flatnonzero(density > density.max() - 45)
+        x = np.linspace(x[max(inside[0] - 1, 0)], x[min(inside[-1] + 1, len(x) - 1)], 4001)
+        return x, special.softmax(self._log_density(x))
+
+    @property
+    def mean(self) -> float:
+        x, mass = self._grid
+        return float(mass @ np.exp(x))
+
+    def _quantiles(self, probabilities: Array) -> Array:
+        x, mass = self._grid
+        return np.exp(np.interp(probabilities, np.cumsum(mass) - mass / 2, x))
+
+    def quantile(self, probability: float) -> float:
+        return float(self._quantiles(np.array(probability)))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return self._quantiles(rng.random(size))
+
+    def log_rate_density(self, rates: Array) -> Array:
+        x, mass = self._grid
+        return np.interp(np.log(rates), x, mass / (x[1] - x[0]), left=0, right=0)
+
+    def updated(self, failures: int, hours: float) -> "Lognormal":
+        return Lognormal(self.mu, self.sigma, self.failures + failures, self.hours + hours)
+
+    def count_probabilities(self, failures: int, hours: float) -> tuple[float, float]:
+        """Before the evidence: the probability of at most, and of at least, this many failures."""
+        x, mass = self._grid
+        expected = np.exp(x) * hours
+        at_least = mass @ special.gammainc(failures, expected) if failures else 1.0
+        return float(mass @ special.gammaincc(failures + 1, expected)), float(at_least)
+
+
+Prior = Gamma | Lognormal
+
+
+def planning_rate(belief: Belief, quantile: float) -> float:
+    """At a low shape the quantile lies far below the mean, so the larger of the two is taken."""
+    return max(belief.mean, belief.quantile(quantile))
+
+
+def influence(factors: Iterable[tuple[float, float]]) -> float:
+    """Σ weight · score: what a plant's own conditions multiply a generic rate by."""
+    return sum(weight * score for weight, score in factors)
+
+
+def periodised(prior: Prior, years: Sequence[tuple[int, float]]) -> list[Prior]:
+    """The belief after each year of (failures, hours), with old years fading.
+
+    A period closes at the first year end by which its prior expected a failure. The next starts
+    from the posterior mean, with the 90% quantile as its conservative estimate.
+    """
+    beliefs: list[Prior] = []
+    failures, hours = 0, 0.0
+    for year_failures, year_hours in years:
+        # Restarting widens or narrows the belief, so it waits until there is new evidence to weigh.
+        if prior.mean * hours >= 1 and (year_failures or year_hours):
+            closed = beliefs[-1]
+            conservative = closed.quantile(0.9)
+            prior = Gamma.from_estimates(closed.mean, conservative) if conservative > closed.mean else closed
+            failures, hours = 0, 0.0
+        failures, hours = failures + year_failures, hours + year_hours
+        beliefs.append(prior.updated(failures, hours))
+    return beliefs
+
+
+def observed_interval(failures: int, hours: float, confidence: float = 0.9) -> tuple[float, float]:
+    """The two-sided chi-squared interval of failures over hours."""
+    tail = (1 - confidence) / 2
+    lower = special.gammaincinv(failures, tail) if failures else 0.0
+    return float(lower / hours), float(special.gammaincinv(failures + 1, 1 - tail) / hours)
+
+
+def poisson_at_least(count: int, expected: float) -> float:
+    return float(special.gammainc(count, expected)) if count else 1.0
+
+
+@dataclass(frozen=True)
+class GammaMixture:
+    """An even mixture of gammas: a group's pooled rate, with one gamma for each draw of its class."""
+
+    shapes: Array
+    rates: Array
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean(self.shapes / self.rates))
+
+    def quantile(self, probability: float) -> float:
+        def excess(x: float) -> float:
+            return float(np.mean(special.gammainc(self.shapes, self.rates * self.mean * np.exp(x)))) - probability
+
+        return self.mean * float(np.exp(optimize.brentq(excess, -700, 30, xtol=1e-9)))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        which = rng.integers(len(self.shapes), size=size)
+        return rng.gamma(self.shapes[which], 1 / self.rates[which])
+
+    def log_rate_density(self, rates: Array) -> Array:
+        return np.mean(
+            [Gamma(*pair).log_rate_density(rates) for pair in zip(self.shapes, self.rates, strict=True)], axis=0
+        )
