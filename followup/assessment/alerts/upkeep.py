@@ -1,0 +1,116 @@
+"""Alerts about how the plant is run: late tests, bypasses, open failures and failed demands."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from followup.assessment.operation import open_failures
+from followup.assessment.records import HOUR, Records, elapsed
+from followup.plant.alerts import Alert, Severity
+from followup.plant.register import Plant
+from followup.plant.settings import Settings
+from followup.plant.units import DAY, MONTH, YEAR
+from followup.plant.wording import counted, duration, listed
+
+_A_YEAR = YEAR * HOUR
+
+
+def late_tests(due: pd.DataFrame) -> Iterator[Alert]:
+    for tag in due[due["state"].isin(["overdue", "never tested"])].itertuples():
+        interval, late = tag.interval_months * MONTH, tag.days_late * DAY
+        if tag.state == "never tested":
+            message = (
+                f"No proof test is on record, though one is due every {duration(interval)}. The tag gives no evidence."
+            )
+            yield Alert("never_tested", tag.tag, "warning", message)
+        else:
+            message = (
+                f"Last tested {tag.last_proof_test:%Y-%m-%d}. The next test was due {tag.due:%Y-%m-%d}, "
+                f"{duration(late)} ago."
+            )
+            yield Alert("test_overdue", tag.tag, "critical" if late >= interval else "warning", message)
+
+
+def late_partial_tests(
+    plant: Plant, records: Records, due: pd.DataFrame, now: pd.Timestamp, settings: Settings
+) -> Iterator[Alert]:
+    """The figures take credit for partial tests, so a group whose log lacks them must be named."""
+    if not (span := records.spans["tests"]):
+        return
+    last = records.tests.groupby("tag")["date"].max().to_dict()
+    for name, tags in due.groupby("group")["tag"]:
+        group = plant.groups[name]
+        if group.partial_test_interval and group.partial_test_coverage:
+            # Partial tests are frequent, so one may be missed outright before it is worth an alert.
+            oldest = now - group.partial_test_interval * (2 + settings.test_grace) * HOUR
+            late = sorted(
+                tag for tag in tags if last.get(tag, max(span.start, plant.tags[tag].in_service or span.start)) < oldest
+            )
+            if late:
+                message = (
+                    f"The figures take credit for a partial test every {duration(group.partial_test_interval)}, "
+                    f"but none is on record since {oldest:%Y-%m-%d} for {listed(late)}."
+                )
+                yield Alert("partial_test_overdue", name, "warning", message)
+
+
+def retired_tags(plant: Plant, now: pd.Timestamp) -> Iterator[Alert]:
+    retired = {name for name, tag in plant.tags.items() if tag.out_of_service and tag.out_of_service <= now}
+    for sif in plant.sifs.values():
+        if gone := [tag for tag in sif.tags if tag in retired]:
+            message = (
+                f"Its figures count on {listed(gone)}, which the register has taken out of service. "
+                "Update its structure."
+            )
+            yield Alert("tag_out_of_service", sif.sif, "warning", message)
+
+
+def long_bypasses(records: Records, now: pd.Timestamp, settings: Settings) -> Iterator[Alert]:
+    """Bypasses that are still on, or ended within the last year."""
+    table = records.bypasses[~(records.bypasses["end"] < now - _A_YEAR)]
+    hours = (elapsed(table["end"].fillna(now), settings.timezone) - elapsed(table["start"], settings.timezone)) / HOUR
+    table = table.assign(hours=hours, subject=table["tag"].where(table["tag"] != "", table["sif"]))
+    for subject, spells in table[table["hours"] > settings.long_bypass_hours].groupby("subject"):
+        worst = max(spells.itertuples(), key=lambda spell: (pd.isna(spell.end), spell.hours))
+        why = f" Reason given: {worst.reason}" if worst.reason else ""
+        if pd.isna(worst.end):
+            yield Alert(
+                "long_bypass",
+                subject,
+                "critical",
+                f"Bypassed since {worst.start:%Y-%m-%d}, {duration(worst.hours)} so far.{why}",
+            )
+        else:
+            others = f" It is the longest of {len(spells)} in the last year." if len(spells) > 1 else ""
+            message = (
+                f"Bypassed for {duration(worst.hours)}, from {worst.start:%Y-%m-%d} to "
+                f"{worst.end:%Y-%m-%d}.{others}{why}"
+            )
+            yield Alert("long_bypass", subject, "warning", message)
+
+
+def unrepaired(records: Records, failures: pd.DataFrame) -> Iterator[Alert]:
+    lasting = open_failures(records, failures)
+    for failure in lasting[lasting["ended"].isna()].drop_duplicates("tag").itertuples():
+        message = (
+            f"Notification {failure.id} of {failure.date:%Y-%m-%d} is still open, and no proof test has passed since."
+        )
+        yield Alert("open_failure", failure.tag, "critical", message)
+
+
+def failed_demands(records: Records, now: pd.Timestamp) -> Iterator[Alert]:
+    """It stays on the list for good, but is urgent only for a year."""
+    demands = records.demands
+    failed = demands[
+        demands["kind"].isin(["", "real"]) & ((demands["outcome"] == "failed") | demands["failed_tags"].astype(bool))
+    ]
+    for sif, events in failed.groupby("sif"):
+        recent = events[events["time"] >= now - _A_YEAR]
+        worst = max(
+            (recent if len(recent) else events).itertuples(), key=lambda event: (event.outcome == "failed", event.time)
+        )
+        severity: Severity = "info" if recent.empty else "critical" if worst.outcome == "failed" else "warning"
+        tags = listed(list(worst.failed_tags))
+        what = f"The SIF failed{f' ({tags})' if tags else ''}" if worst.outcome == "failed" else f"{tags} failed"
+        total = f" That has happened on {counted(len(events), 'demand')}." if len(events) > 1 else ""
+        yield Alert("failed_on_demand", sif, severity, f"{what} on the real demand of {worst.time:%Y-%m-%d}.{total}")

@@ -1,0 +1,118 @@
+"""The engine applied to a plant. SIFs that differ only in their tags' names are calculated once."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from followup.assessment.group_rates import GroupRate
+from followup.plant.element import Element, Measure
+from followup.plant.register import Plant, Sif
+from followup.plant.structure import Structure, rename, tags_in
+from followup.reliability.bands import meets
+from followup.reliability.function import Contribution, SafetyFunction, figures_for_draws
+
+T = TypeVar("T")
+
+# Test intervals in hours, by tag, that replace the register's.
+Intervals = Mapping[str, float]
+
+
+def safety_function(plant: Plant, sif: Sif, structure: Structure | None = None) -> SafetyFunction:
+    """A SIF, or a part of it, under its tags' own names."""
+    return SafetyFunction(structure or sif.structure, plant.elements, method=sif.method, ccf_model=sif.ccf_model)
+
+
+def retimed(element: Element, interval: float) -> Element:
+    """The element at another test interval. Staggered tests keep their place within the interval."""
+    if interval == element.test_interval:
+        return element
+    offset = element.test_offset % element.test_interval * interval / element.test_interval
+    return replace(element, test_interval=interval, test_offset=offset)
+
+
+class Model:
+    """One distinct safety function at the plant's rates. Each result is kept once it is asked for."""
+
+    def __init__(self, function: SafetyFunction, rates: Mapping[str, GroupRate]) -> None:
+        self.function = function
+        self.rates = rates
+        self._known: dict[Hashable, object] = {}
+
+    def remember(self, key: Hashable, calculate: Callable[[], T]) -> T:
+        if key not in self._known:
+            self._known[key] = calculate()
+        return self._known[key]  # type: ignore[return-value]
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {name: rate.mean for name, rate in self.rates.items()}
+
+    @property
+    def planning(self) -> dict[str, float]:
+        return {name: rate.planning for name, rate in self.rates.items()}
+
+    def at(self, measure: Measure, rates: Mapping[str, object]) -> object:
+        return self.function.pfd(rates) if measure == "pfd" else self.function.pfh(rates)
+
+    def figures(self, measure: Measure) -> tuple[float, float, float]:
+        """At design rates, at posterior means and at planning rates."""
+
+        def calculate() -> tuple[float, float, float]:
+            cases = {
+                name: np.array([rate.group.lambda_du, rate.mean, rate.planning]) for name, rate in self.rates.items()
+            }
+            design, mean, upper = np.asarray(self.at(measure, cases)).tolist()
+            return design, mean, upper
+
+        return self.remember(("figures", measure), calculate)
+
+    def upper(self, measure: Measure) -> float:
+        return self.figures(measure)[2]
+
+    def p_below(self, measure: Measure, limit: float) -> float:
+        """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""
+
+        def calculate() -> float:
+            draws = {name: rate.draws for name, rate in self.rates.items()}
+            return float(np.mean(meets(figures_for_draws(self.function, measure, self.means, draws), limit)))
+
+        return self.remember(("p", measure, limit), calculate)
+
+    def contributions(self, measure: Measure) -> list[Contribution]:
+        return self.remember(("contributions", measure), lambda: self.function.contributions(self.means, measure))
+
+
+class Calculator:
+    def __init__(self, plant: Plant, rates: Mapping[str, GroupRate]) -> None:
+        self.plant = plant
+        self.rates = rates
+        self._models: dict[Hashable, Model] = {}
+        self._shapes: dict[Structure, tuple[Structure, list[str]]] = {}
+        self._elements: dict[tuple[int, float | None], Element] = {}
+
+    def model(self, sif: Sif, intervals: Intervals | None = None, part: Structure | None = None) -> Model:
+        shape, tags = self._shape(part or sif.structure)
+        elements = [self._element(tag, intervals.get(tag) if intervals else None) for tag in tags]
+        key = (shape, tuple(map(id, elements)), sif.method, sif.ccf_model)
+        if key not in self._models:
+            numbered = {str(number): element for number, element in enumerate(elements)}
+            function = SafetyFunction(shape, numbered, method=sif.method, ccf_model=sif.ccf_model)
+            self._models[key] = Model(function, {element.group: self.rates[element.group] for element in elements})
+        return self._models[key]
+
+    def _shape(self, structure: Structure) -> tuple[Structure, list[str]]:
+        if structure not in self._shapes:
+            tags = tags_in(structure)
+            self._shapes[structure] = rename(structure, lambda tag: str(tags.index(tag))), tags
+        return self._shapes[structure]
+
+    def _element(self, tag: str, interval: float | None) -> Element:
+        """Equal elements are one object, so that their identity can stand in a key."""
+        element = self.plant.elements[tag]
+        if interval is None:
+            return element
+        if (key := (id(element), interval)) not in self._elements:
+            self._elements[key] = retimed(element, interval)
+        return self._elements[key]

@@ -1,0 +1,163 @@
+"""Each SIF's demands, and whether it is in, or drifting toward, high demand."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import ceil
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from followup.assessment.records import HOUR, Span, elapsed
+from followup.bayes.change import likeliest_change
+from followup.bayes.demand import DemandFilter, Straying
+from followup.bayes.fits import Fit, Request, Sampler
+from followup.bayes.rates import Array
+from followup.plant.history import sources
+from followup.plant.register import Sif
+from followup.plant.settings import Settings
+from followup.plant.units import MONTH, YEAR
+
+DemandStatus = Literal["low", "drifting", "high", "unobserved"]
+
+_SIFS_TO_LEARN_FROM = 5
+_PROBABLE_CHANGE = 0.8
+
+
+@dataclass(frozen=True)
+class DemandState:
+    """Rates are per year. The probabilities are None for a SIF that no log has watched."""
+
+    status: DemandStatus
+    rate: float
+    demands: int = 0
+    demands_last_year: int = 0
+    years: float = 0.0
+    spurious_trips: int = 0
+    lower: float | None = None
+    upper: float | None = None
+    p_high: float | None = None
+    p_high_next_year: float | None = None
+    p_above_design: float | None = None
+    changed_on: date | None = None
+    rate_before: float | None = None
+    rate_after: float | None = None
+
+
+def demands_view(demands: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Every trip on record. `counted` marks the first of each run of trips of one kind that lie close together."""
+    table = demands.assign(kind=demands["kind"].replace("", "real"), source=sources(demands))
+    gap = elapsed(table["time"], settings.timezone).groupby([table["sif"], table["kind"]]).diff()
+    table["counted"] = ~(gap <= pd.Timedelta(minutes=settings.same_demand_minutes))
+    table["failed_tags"] = pd.Series([", ".join(tags) for tags in demands["failed_tags"]], dtype="str")
+    return table[["id", "sif", "time", "kind", "counted", "outcome", "failed_tags", "description", "source"]]
+
+
+@dataclass(frozen=True)
+class Months:
+    """Real demands and years of exposure for each SIF, in months counted back from the end of the log."""
+
+    sifs: Sequence[Sif]
+    ends: pd.DatetimeIndex
+    counts: Array
+    exposure: Array
+
+    def filter(self, straying: Straying, settings: Settings) -> DemandFilter:
+        design = np.array([sif.design_demand_rate * YEAR for sif in self.sifs])
+        line, wander, jumps = settings.high_demand_per_year, settings.demand_diffusion, settings.demand_jumps_per_year
+        return DemandFilter(self.counts, self.exposure, design, straying, line, wander, jumps)
+
+
+def by_month(sifs: Sequence[Sif], trips: pd.DataFrame, span: Span | None) -> Months:
+    if span is None:
+        return Months(sifs, pd.DatetimeIndex([]), np.zeros((len(sifs), 0)), np.zeros((len(sifs), 0)))
+    months = max(ceil(span.hours / MONTH), 1)
+    real = trips[trips["counted"] & (trips["kind"] == "real")]
+    row = real["sif"].map({sif.sif: index for index, sif in enumerate(sifs)})
+    real, rows = real[row.notna()], row.dropna().to_numpy(dtype=int)
+    hours_ago = ((span.end - real["time"]) / HOUR).to_numpy()
+    counts = np.zeros((len(sifs), months))
+    np.add.at(counts, (rows, np.maximum(months - 1 - (hours_ago // MONTH).astype(int), 0)), 1)
+    watched = np.array([(span.end - max(span.start, sif.in_service or span.start)) / HOUR for sif in sifs])
+    # A demand before the stated start of service shows that the SIF was already at work.
+    np.maximum.at(watched, rows, hours_ago)
+    ago = MONTH * np.arange(months - 1, -1, -1)
+    exposure = np.clip(watched[:, None] - ago, 0, MONTH) / YEAR
+    # A log that opens with a demand has no time before it; a day stands in, so that the demand is weighed.
+    exposure[(counts > 0) & (exposure == 0)] = 1 / 365
+    return Months(sifs, span.end - pd.to_timedelta(ago, unit="h"), counts, exposure)
+
+
+def learn_straying(months: Months, sampler: Sampler, seed: int) -> tuple[Fit, Straying]:
+    years = months.exposure.sum(axis=1)
+    cases = sorted(
+        (int(count), float(f"{sif.design_demand_rate * YEAR * watched:.6g}"), sif.design_demand_rate * YEAR)
+        for sif, count, watched in zip(months.sifs, months.counts.sum(axis=1), years, strict=True)
+        if watched >= 1
+    )
+    if len(cases) < _SIFS_TO_LEARN_FROM or not any(count for count, _, _ in cases):
+        why = f"It takes {_SIFS_TO_LEARN_FROM} SIFs with a year of demand log, and a demand among them."
+        return Fit("demand prior", "too little data", why), Straying()
+    counts, expected, design = zip(*cases, strict=True)
+    fit = sampler(Request("demand prior", counts, expected, seed, design_per_year=design))
+    if not fit.draws:
+        return fit, Straying()
+    bias, spread = np.array(fit.draws["bias"]), np.array(fit.draws["spread"])
+    # Doubt about the bias widens what is expected of any one SIF.
+    return fit, Straying(float(bias.mean()), float(np.sqrt(np.mean(spread**2) + bias.var())))
+
+
+def demand_states(
+    months: Months, trips: pd.DataFrame, straying: Straying, settings: Settings
+) -> Mapping[str, DemandState]:
+    estimates = months.filter(straying, settings).estimates()
+    spurious = trips.loc[trips["counted"] & (trips["kind"] == "spurious"), "sif"].value_counts().to_dict()
+    states = {}
+    for row, sif in enumerate(months.sifs):
+        design = sif.design_demand_rate * YEAR
+        demands, years = int(months.counts[row].sum()), float(months.exposure[row].sum())
+        designed_high = design > settings.high_demand_per_year * (1 + 1e-9)
+        if not years:
+            states[sif.sif] = DemandState("high" if designed_high else "unobserved", design)
+            continue
+        p_high, rate = float(estimates.p_high[row]), float(estimates.rate[row])
+        change = (
+            likeliest_change(months.counts[row], months.exposure[row], settings.demand_jumps_per_year)
+            if demands > 1
+            else None
+        )
+        change = change if change and change.probability >= _PROBABLE_CHANGE else None
+        states[sif.sif] = DemandState(
+            status="high" if p_high >= settings.p_high else "drifting" if p_high >= settings.p_drifting else "low",
+            # With no demand at all, only the prior's wide component could lift the rate above the design's.
+            rate=rate if demands or p_high >= settings.p_high else min(rate, design),
+            demands=demands,
+            demands_last_year=int(months.counts[row, -12:].sum()),
+            years=years,
+            spurious_trips=spurious.get(sif.sif, 0),
+            lower=float(estimates.lower[row]),
+            upper=float(estimates.upper[row]),
+            p_high=p_high,
+            p_high_next_year=float(estimates.p_high_next_year[row]),
+            p_above_design=float(estimates.p_above_design[row]),
+            changed_on=change and months.ends[change.month - 1].date(),
+            rate_before=change and change.before,
+            rate_after=change and change.after,
+        )
+    return states
+
+
+def demand_history(
+    sifs: Sequence[Sif], trips: pd.DataFrame, span: Span | None, straying: Straying, settings: Settings
+) -> pd.DataFrame:
+    """Each watched month's demands, and the rate with its 90% band in the light of the whole log."""
+    months = by_month(sifs, trips, span)
+    model = months.filter(straying, settings)
+    columns = ["sif", "date", "demands", "demand_rate_05", "demand_rate_per_year", "demand_rate_95"]
+    tables = []
+    for row, sif in enumerate(sifs):
+        if (watched := months.exposure[row] > 0).any():
+            values = (sif.sif, months.ends.normalize(), months.counts[row].astype(int), *model.history(row))
+            tables.append(pd.DataFrame(dict(zip(columns, values, strict=True)))[watched])
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)

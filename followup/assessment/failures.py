@@ -1,0 +1,278 @@
+"""One row for each failure, however many logs it appears in."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from followup.assessment.records import Records
+from followup.classify.classifier import Classification, Classifier, Notification
+from followup.plant.history import TIME, Decision, source, sources
+from followup.plant.register import Plant, folded
+from followup.plant.wording import listed
+
+COLUMNS = [
+    *("id", "tag", "group", "sif", "date", "class", "needs_review", "failure_mode", "detection_method"),
+    *(
+        "rule",
+        "reason",
+        "source",
+        "description",
+        "restored",
+        "open",
+        "revealed_by",
+        "mark",
+        "decided_by",
+        "fingerprint",
+    ),
+]
+_READ = ["description", "long_text", "failure_mode", "detection_method", "status", "class"]
+_NOUNS = {"proof test": "failed proof test", "partial test": "failed partial test", "demand": "failure on demand"}
+
+
+@dataclass(frozen=True)
+class _Finding:
+    """A failed test, or a tag that failed on a demand. `tag` is empty where a failed demand names none."""
+
+    id: str
+    tag: str
+    sif: str
+    time: pd.Timestamp
+    method: str
+    notification: str
+    failure_mode: str
+    text: str
+    source: str
+
+    @property
+    def told(self) -> str:
+        return f"the {_NOUNS[self.method]} of {self.time:%Y-%m-%d}"
+
+
+def _findings(plant: Plant, records: Records) -> list[_Finding]:
+    found = []
+    for test in records.tests[records.tests["result"] == "fail"].itertuples():
+        method = "partial test" if test.kind == "partial" else "proof test"
+        name = test.id or f"test:{test.tag}:{test.date:%Y-%m-%d}"
+        where = source(test.file, test.row)
+        found.append(
+            _Finding(
+                name, test.tag, "", test.date, method, test.notification.upper(), test.failure_mode, test.comment, where
+            )
+        )
+    demands = records.demands
+    for demand in demands[(demands["outcome"] == "failed") | demands["failed_tags"].astype(bool)].itertuples():
+        own = plant.sifs[demand.sif].tags
+        name = demand.id or f"demand:{demand.sif}:{demand.time:%Y-%m-%d}"
+        where = source(demand.file, demand.row)
+        for tag in demand.failed_tags or (own if len(own) == 1 else [""]):
+            found.append(_Finding(name, tag, demand.sif, demand.time, "demand", "", "", demand.description, where))
+    return sorted(found, key=lambda finding: (finding.time, finding.tag, finding.id))
+
+
+def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifier) -> pd.DataFrame:
+    kinds = {
+        name: (plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
+        for name, tag in plant.tags.items()
+    }
+    cases: dict[tuple[Any, ...], int] = {}
+    rows = zip(*(notifications[column].tolist() for column in ("tag", *_READ)), strict=True)
+    which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
+    results = pd.DataFrame([classifier.classify(Notification(*case)) for case in cases], columns=Classification._fields)
+    results["fingerprint"] = [_digest(*case[3:]) for case in cases]
+    results = results.rename(columns={"failure_class": "class"}).take(which).reset_index(drop=True)
+    text = notifications["description"]
+    return results.assign(
+        **{column: notifications[column] for column in ("id", "tag", "date", "restored")},
+        description=text.where(notifications["long_text"] == "", text + "\n" + notifications["long_text"]).str.strip(),
+        source=sources(notifications),
+        open=notifications["status"].isin(list(filter(classifier.rules.is_open, notifications["status"].unique()))),
+    )
+
+
+def _digest(*parts: object) -> str:
+    return blake2b("\x1f".join(map(str, parts)).encode(), digest_size=6).hexdigest()
+
+
+class _Linker:
+    """Finds the notification, if any, that tells of the same failure as a finding."""
+
+    def __init__(self, plant: Plant, table: pd.DataFrame, findings: Sequence[_Finding], window: pd.Timedelta) -> None:
+        self.plant, self.window = plant, window
+        self.tags, self.dates = table["tag"].tolist(), table["date"].to_numpy()
+        self.dangerous = (table["class"] == "DU").to_numpy()
+        self.settled = self.dangerous & ~table["needs_review"].to_numpy(dtype=bool)
+        self.by_tag = table.groupby("tag").indices
+        ids = table["id"].str.upper()
+        cited = ids[ids.isin({finding.notification for finding in findings})]
+        self.by_id = {name: rows.tolist() for name, rows in cited.groupby(cited).groups.items()}
+        self.absorbed: dict[int, str] = {}
+
+    def row(self, finding: _Finding) -> int | None:
+        # A notification tells of one tag's failure, so one that two failed tags cite covers only one of them.
+        cited = [
+            row
+            for row in self.by_id.get(finding.notification, ())
+            if self.absorbed.get(row, finding.tag) == finding.tag
+        ]
+        row = min(cited, key=lambda row: self.tags[row] != finding.tag) if cited else self._nearest(finding)
+        if row is not None:
+            self.absorbed.setdefault(row, finding.tag or self.tags[row])
+        return row
+
+    def _nearest(self, finding: _Finding) -> int | None:
+        tags = [finding.tag] if finding.tag else self.plant.sifs[finding.sif].tags
+        near = []
+        for tag in tags:
+            rows = self.by_tag.get(tag, np.empty(0, dtype=int))
+            apart = np.abs(
+                self.dates[rows].astype("datetime64[D]") - finding.time.to_datetime64().astype("datetime64[D]")
+            )
+            near += [
+                (not self.settled[row], not self.dangerous[row], gap, row)
+                for row, gap in zip(rows[apart <= self.window], apart[apart <= self.window], strict=True)
+                if self.absorbed.get(row, tag) == tag and (finding.tag or self.dangerous[row])
+            ]
+        return int(min(near)[-1]) if near else None
+
+    def own_tag_first(self, finding: _Finding) -> bool:
+        return not any(self.tags[row] == finding.tag for row in self.by_id.get(finding.notification, ()))
+
+
+def _repeats(findings: Iterable[_Finding], records: Records, window: pd.Timedelta) -> Iterator[list[_Finding]]:
+    """Findings on one tag that are close together, with no passed proof test between, are one failure."""
+    by_subject = defaultdict(list)
+    for finding in findings:
+        by_subject[finding.tag, "" if finding.tag else finding.sif].append(finding)
+    tests = records.proof_tests
+    passed = tests[(tests["result"] == "pass") & tests["tag"].isin({tag for tag, _ in by_subject})]
+    passes = {tag: dates.to_numpy() for tag, dates in passed.groupby("tag")["date"]}
+    for (tag, _), series in by_subject.items():
+        series.sort(key=lambda finding: finding.time)
+        same, mended = series[:1], passes.get(tag, np.empty(0, dtype=TIME))
+        for finding in series[1:]:
+            between = (mended >= same[-1].time.to_datetime64()) & (mended < finding.time.to_datetime64())
+            if finding.time.normalize() - same[0].time.normalize() > window or between.any():
+                yield same
+                same = []
+            same.append(finding)
+        yield same
+
+
+def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict[str, Any]:
+    first = same[0]
+    mode, review = None, not first.tag
+    reason = f"Revealed by {listed([finding.told for finding in same])}, with no notification."
+    if first.tag:
+        tag = plant.tags[first.tag]
+        record = Notification(plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
+        mode = classifier.worst(classifier.rules.modes_in(first.failure_mode), record)
+        if review := classifier.effect(mode, record) in ("safe", "no effect"):
+            reason += f" Its mode {mode} is not dangerous, which a failed test should be."
+    else:
+        reason += f" It names no tag, so it counts against every group of {first.sif}. Fill in failed_tags."
+    return {
+        "id": first.id,
+        "tag": first.tag or None,
+        "sif": first.sif or None,
+        "date": first.time,
+        "class": "DU",
+        "needs_review": review,
+        "failure_mode": mode,
+        "detection_method": first.method,
+        "rule": "failed_demand" if first.method == "demand" else "failed_test",
+        "reason": reason,
+        "source": "; ".join(finding.source for finding in same),
+        "description": first.text,
+        "open": False,
+        "revealed_by": first.method,
+        "fingerprint": _digest(*((finding.told, finding.failure_mode, finding.text) for finding in same)),
+    }
+
+
+def _linked_row(row: dict[str, Any], same: list[_Finding]) -> dict[str, Any]:
+    told = listed([finding.told for finding in same])
+    overruled = "" if row["class"] == "DU" else f" On its own the notification would be {row['class']}."
+    return row | {
+        "tag": same[0].tag or row["tag"],
+        "sif": next((finding.sif for finding in same if finding.sif), None),
+        "class": "DU",
+        "needs_review": False,
+        "detection_method": same[0].method,
+        "rule": "failed_demand" if same[0].method == "demand" else "failed_test",
+        "reason": f"The same failure as {told}, so it is DU and counts once.{overruled}",
+        "source": "; ".join([row["source"], *(finding.source for finding in same)]),
+        "revealed_by": same[0].method,
+        "fingerprint": _digest(row["fingerprint"], told),
+    }
+
+
+def _decide(table: pd.DataFrame, decisions: Sequence[Decision]) -> None:
+    """A reviewer's latest word stands while the record is as the reviewer saw it."""
+    latest = {(decision.failure, folded(decision.tag)): decision for decision in decisions}
+    reviewed = table[table["id"].isin({failure for failure, _ in latest})]
+    changes = {}
+    for index, row in zip(reviewed.index, reviewed.astype(object).fillna("").to_dict("records"), strict=True):
+        if not (decision := latest.get((row["id"], folded(row["tag"])))):
+            continue
+        said = f"{decision.by} decided {decision.failure_class} on {decision.at:%Y-%m-%d}"
+        if decision.fingerprint == row["fingerprint"]:
+            changes[index] = (
+                decision.failure_class,
+                False,
+                "reviewed",
+                f"{said}: {decision.reason}",
+                decision.mark,
+                decision.by,
+            )
+        elif row["rule"] != "cancelled" or decision.failure_class == "DU":
+            changes[index] = (
+                "DU",
+                True,
+                "reopened",
+                f"The record has changed since {said}. {row['reason']}",
+                None,
+                None,
+            )
+    if changes:
+        changed = pd.DataFrame.from_dict(
+            changes, orient="index", columns=["class", "needs_review", "rule", "reason", "mark", "decided_by"]
+        )
+        for column in changed:
+            table.loc[changed.index, column] = changed[column]
+
+
+def find_failures(
+    plant: Plant, records: Records, decisions: Sequence[Decision], classifier: Classifier, same_failure_days: float
+) -> pd.DataFrame:
+    table = _classified(plant, records.notifications, classifier)
+    findings = _findings(plant, records)
+    window = pd.Timedelta(days=same_failure_days)
+    linker = _Linker(plant, table, findings, window)
+    linked: dict[int | None, list[_Finding]] = defaultdict(list)
+    for finding in sorted(findings, key=linker.own_tag_first):
+        linked[linker.row(finding)].append(finding)
+    rows = [_own_row(plant, same, classifier) for same in _repeats(linked.pop(None, []), records, window)]
+    rows += map(_linked_row, table.loc[list(linked)].to_dict("records"), linked.values())
+    parts = [part for part in (table.drop(index=list(linked)), pd.DataFrame(rows)) if len(part)] or [table]
+    table = pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)
+    types = dict.fromkeys(COLUMNS, "str") | {"date": TIME, "restored": TIME, "needs_review": "bool", "open": "bool"}
+    table = table.astype(types).sort_values(["date", "tag", "id"], kind="stable", ignore_index=True)
+    table["group"] = table["tag"].map({name: tag.group for name, tag in plant.tags.items()}).astype("str")
+    table["fingerprint"] += pd.Series(table["date"].to_numpy().astype("datetime64[D]").astype(str), dtype="str")
+    _decide(table, decisions)
+    return table
+
+
+def counted_failures(plant: Plant, failures: pd.DataFrame) -> pd.DataFrame:
+    """The failures that bear on a group's rate. One with no tag stands once for each group of its SIF."""
+    counted = failures[(failures["class"] != "NA") & ~failures["mark"].isin(["duplicate", "systematic_removed"])]
+    untagged = counted[counted["tag"].isna()]
+    if untagged.empty:
+        return counted
+    spread = untagged.assign(group=[plant.groups_of(plant.sifs[sif]) for sif in untagged["sif"]]).explode("group")
+    return pd.concat([counted[counted["tag"].notna()], spread.astype({"group": "str"})])
