@@ -1,0 +1,188 @@
+"""Which of a file's records are new, which revise one on record, and which change nothing."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from hashlib import blake2b
+
+import numpy as np
+import pandas as pd
+
+from followup.ingest.logs import Batch
+from followup.plant.history import typed
+from followup.plant.logs import Log
+from followup.plant.register import folded
+
+# What tells records apart where they have no id. Comments and a bypass's end are left out: they get filled in later.
+_CONTENT = {
+    "notifications": ("date",),
+    "tests": ("date", "kind", "result"),
+    "demands": ("time", "kind", "outcome", "failed_tags", "description"),
+    "bypasses": ("start",),
+}
+_DEFAULTS = {"tests": {"kind": "proof"}, "demands": {"kind": "real", "outcome": "success"}}
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`records` are to be stored, each under its `key`. `confirmed` are the numbers of stored records seen again."""
+
+    records: pd.DataFrame
+    confirmed: np.ndarray
+    added: int
+    revised: int
+    unchanged: int
+
+
+def _folded(texts: pd.Series) -> pd.Series:
+    which, distinct = pd.factorize(texts)
+    return pd.Series(pd.array([folded(text) for text in distinct.tolist()], dtype="str").take(which), index=texts.index)
+
+
+def _subject(log: Log, records: pd.DataFrame) -> pd.Series:
+    first, *others = (_folded(records[name]) for name in log.subjects)
+    return first.where(first != "", "\x1e" + others[0]) if others else first
+
+
+def _comparable(log: Log, records: pd.DataFrame, name: str) -> pd.Series:
+    if name in log.times:
+        return pd.Series(records[name].to_numpy().view("int64"), index=records.index).astype("str")
+    if name in (*log.subjects, "id"):
+        return _folded(records[name])
+    default = _DEFAULTS.get(log.name, {}).get(name)
+    return records[name].where(records[name] != "", default) if default else records[name]
+
+
+def _hashed(texts: pd.Series) -> np.ndarray:
+    return np.frombuffer(
+        b"".join([blake2b(text.encode(), digest_size=8).digest() for text in texts.tolist()]), dtype="<i8"
+    ).copy()
+
+
+def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame) -> np.ndarray:
+    """One work order often covers many tags, so the tag is part of the key.
+
+    An id that stands once in the file and once on record is the same record even if its tag has
+    changed. Outside notifications its time must agree too, or it is the order's next tag.
+    """
+    ids, subject = _folded(records["id"]), _subject(log, records)
+    identity = ids + "\x1f" + subject
+    if (unnamed := ids == "").any():
+        content = identity[unnamed]
+        for name in _CONTENT[log.name]:
+            content = content + "\x1f" + _comparable(log, records[unnamed], name)
+        identity = identity.mask(unnamed, content)
+    keys = _hashed(identity)
+    named = stored[stored["id"] != ""]
+    if len(named) and not unnamed.all():
+        old_ids, old_keys = _folded(named["id"]), named["key"].to_numpy()
+        distinct = ids[~identity.duplicated()]
+        alone = ~ids.isin(distinct[distinct.duplicated()])
+        moved = old_ids, ids, alone
+        if log.name != "notifications":
+            moved = (
+                old_ids + "\x1f" + _comparable(log, named, log.when),
+                ids + "\x1f" + _comparable(log, records, log.when),
+                alone,
+            )
+        for old, new, usable in (moved, (old_ids + "\x1f" + _subject(log, named), identity, ~unnamed)):
+            single = ~old.duplicated(keep=False).to_numpy()
+            at = pd.Index(old[single]).get_indexer(new)
+            found = (at >= 0) & usable.to_numpy()
+            keys[found] = old_keys[single][at[found]]
+    return keys
+
+
+def compare(batch: Batch, stored: pd.DataFrame, seen_before: bool) -> Changes:
+    """Rows that share a key but disagree are added to the batch's rejects.
+
+    Only the columns that the file has are compared. A file that was imported before revises
+    nothing, so that an old export cannot undo a newer one.
+    """
+    log = batch.log
+    given = [name for name in log.columns if name in batch.records]
+    records = typed(log.name, batch.records)
+    records["key"] = _keys(log, records, stored)
+    repeats = _settle_repeats(batch, records[records["key"].duplicated(keep=False)], given)
+    repeated = len(batch.records) - (len(records) - len(repeats))
+    records = records.drop(index=repeats)
+
+    at = pd.Index(stored["key"]).get_indexer(records["key"])
+    known, old = records[at >= 0], stored.iloc[at[at >= 0]]
+    same = np.ones(len(known), dtype=bool)
+    for name in [] if seen_before else [*given, "extra"]:
+        same &= _comparable(log, known, name).to_numpy() == _comparable(log, old, name).to_numpy()
+    return Changes(
+        records=records.drop(index=known.index[same]),
+        confirmed=np.empty(0, dtype="int64") if seen_before else old["number"].to_numpy(dtype="int64")[same],
+        added=int((at < 0).sum()),
+        revised=int((~same).sum()),
+        unchanged=int(same.sum()) + repeated,
+    )
+
+
+def _settle_repeats(batch: Batch, repeats: pd.DataFrame, given: list[str]) -> pd.Index:
+    """The rows to leave out. Of rows that disagree the worst is kept, so a conflict never hides a failure."""
+    log = batch.log
+    if repeats.empty:
+        return repeats.index
+    content = pd.DataFrame({name: _comparable(log, repeats, name) for name in given}).assign(key=repeats["key"])
+    worse = content.isin(["fail", "failed", "real", "DU"]).sum(axis=1)
+    order = worse.sort_values(ascending=False, kind="stable").index
+    content, repeats = content.loc[order], repeats.loc[order]
+    later = repeats["key"].duplicated()
+    conflicting = repeats[later & ~content.duplicated() & (repeats["id"] != "")]
+    kept = repeats[~later].set_index("key")["row"]
+    batch.reject(
+        {
+            row.row: (
+                f"id: Row {kept[row.key]} has the same id and {log.subjects[0]} but says something else. Keep one, "
+                "or give each its own id."
+            )
+            for row in conflicting.itertuples()
+        }
+    )
+    return repeats.index[later]
+
+
+def mended(batch: Batch, open_rejects: Iterable[tuple[int, str, int, Mapping[str, str]]]) -> list[int]:
+    """Which of the (number, file, row, readable values) rejects this file has a sound row for.
+
+    A row stands in for a reject if it cites its number, has its id, or, having no id, agrees with
+    all that could be read of it and has either the same time or the same place in the same file.
+    """
+    log, records = batch.log, batch.records
+    faulty = {reject.row for reject in batch.rejects}
+    cited = {number for row, number in batch.mends.items() if row not in faulty}
+    still = [reject.values for reject in batch.rejects]
+    lookups: dict[str, Mapping[object, np.ndarray]] = {}
+
+    def rows_with(name: str, value: object) -> pd.DataFrame:
+        if name not in lookups:
+            lookups[name] = records.groupby(name).indices if name in records else {}
+        return records.iloc[lookups[name].get(value, [])]
+
+    found = []
+    for number, file, row, values in open_rejects:
+        if number not in cited:
+            if values in still:
+                continue
+            if "id" in values:
+                candidates, wanted = (
+                    rows_with("id", values["id"]),
+                    {name: values[name] for name in log.subjects if name in values},
+                )
+            elif log.when in values and not values.keys().isdisjoint(log.subjects):
+                candidates, wanted = rows_with(log.when, pd.Timestamp(values[log.when])), dict(values)
+            else:
+                candidates, wanted = (
+                    rows_with("row", row if file == batch.table.file and values else None),
+                    dict(values),
+                )
+            wanted.pop("end", None)
+            rows = candidates.to_dict("records")
+            if not any(
+                all(folded(str(row.get(name))) == folded(value) for name, value in wanted.items()) for row in rows
+            ):
+                continue
+        found.append(number)
+    return found

@@ -1,0 +1,98 @@
+"""Assessing a plant, and storing the run."""
+
+from dataclasses import asdict
+from datetime import date
+
+from followup import __version__
+from followup.assessment.assess import assess
+from followup.assessment.group_rates import PeerGroup
+from followup.assessment.result import Assessment
+from followup.bayes.fits import Fit, Request
+from followup.operations.stored_run import StoredRun, open_run
+from followup.operations.workspace import Workspace
+from followup.plant.errors import FollowupError
+from followup.store import runs
+from followup.store.history import load_history
+from followup.store.journal import State, find_state, plant_names
+from followup.store.registers import load_register, register_version
+
+
+def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = None, quick: bool = False) -> StoredRun:
+    plant = workspace.plant_name(plant)
+    settings, as_of = workspace.config.of(plant).settings, as_of or workspace.today(plant)
+    if not 1950 <= as_of.year <= 2200:
+        raise FollowupError(f"The run's date {as_of} cannot be right. Check the year.")
+    with workspace.job(plant):
+        workspace.progress.step("Loading records")
+        with workspace.state(plant) as state:
+            register, history, version = load_register(state), load_history(state, as_of), register_version(state)
+            previous = runs.run_before(state, as_of)
+            alerts = runs.load_view(state.connection, previous, "alerts") if previous else None
+            peers = [] if quick else _peers(state, as_of)
+        if not register.groups:
+            raise FollowupError(f"The plant '{plant}' has no register yet. Import its groups, tags and SIFs first.")
+        workspace.progress.step("Assessing")
+        sampler = None if quick else lambda request: _fit(workspace, request)
+        result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts)
+        workspace.progress.step("Storing the run")
+        writer, contents = runs.pack(result.views, result.summary)
+        with workspace.writing() as connection:
+            number = runs.save_run(
+                connection,
+                writer,
+                plant_id=state.plant_id,
+                entry_id=state.entry,
+                previous_id=previous and previous.id,
+                as_of=as_of,
+                by=workspace.user,
+                version=__version__,
+                sampling="quick" if quick else "full",
+                register_version=version,
+                settings=settings.model_dump(mode="json"),
+                counts=_counts(result),
+                contents=contents,
+            )
+    return open_run(workspace, plant, number)
+
+
+def _counts(result: Assessment) -> dict[str, int]:
+    sifs, alerts = result.views["sifs"], result.views["alerts"]
+    return {
+        "sifs": len(sifs),
+        **{status: int((sifs["status"] == status).sum()) for status in ("failing", "at_risk", "ok")},
+        **{status: int((sifs["demand_status"] == status).sum()) for status in ("high", "drifting")},
+        "alerts": int((alerts["state"] != "cleared").sum()),
+        "awaiting_review": int(result.views["failures"]["needs_review"].sum()),
+    }
+
+
+def _peers(state: State, as_of: date) -> list[PeerGroup]:
+    """The other plants' groups, from each one's last run up to this day."""
+    peers = []
+    for name in plant_names(state.connection):
+        if name != state.plant and (last := runs.run_before(find_state(state.connection, name), as_of)):
+            groups = runs.load_view(state.connection, last, "groups")
+            peers += [
+                PeerGroup(row.equipment_class, row.du_failures, row.lambda_du_prior * row.exposure_h)
+                for row in groups.itertuples()
+            ]
+    return peers
+
+
+def _fit(workspace: Workspace, request: Request) -> Fit:
+    """A stored fit of the same inputs, or a new one. Whatever goes wrong in sampling, the run goes on without it."""
+    with workspace.database.reading() as connection:
+        if stored := runs.load_fit(connection, request.digest):
+            return Fit(**stored)
+    doing = f"Sampling the {request.model}"
+    workspace.progress.step(doing)
+    try:
+        from followup.bayes import sampling
+
+        fit = sampling.fit(request, lambda done, total: workspace.progress.step(doing, done, total))
+    except Exception as error:
+        return Fit(request.model, "failed", f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
+    with workspace.writing() as connection:
+        runs.save_fit(connection, request.digest, asdict(fit))
+    workspace.progress.step("Assessing")
+    return fit

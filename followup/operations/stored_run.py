@@ -1,0 +1,128 @@
+"""A run on record. Its parts are loaded when first asked for."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from followup.assessment.result import Assessment, RunIdentity
+from followup.operations.workspace import Workspace
+from followup.plant.alerts import SEVERITIES
+from followup.plant.errors import FollowupError
+from followup.plant.register import Plant
+from followup.plant.settings import Settings
+from followup.store import runs
+from followup.store.database import Database
+from followup.store.journal import find_state
+from followup.store.registers import load_register
+from followup.store.reviews import load_acknowledgements
+
+if TYPE_CHECKING:
+    from followup.assessment.restore import Restored
+
+
+class _Views(Mapping[str, pd.DataFrame]):
+    def __init__(self, database: Database, record: runs.RunRecord) -> None:
+        self._database, self._record = database, record
+        with database.reading() as connection:
+            self._frames: dict[str, pd.DataFrame | None] = dict.fromkeys(runs.view_names(connection, record))
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if (frame := self._frames[name]) is None:
+            with self._database.reading() as connection:
+                frame = self._frames[name] = runs.load_view(connection, self._record, name)
+        return frame
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._frames)
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+
+class StoredRun:
+    def __init__(self, database: Database, record: runs.RunRecord) -> None:
+        self.database, self.record = database, record
+        self.identity = RunIdentity(
+            record.id,
+            record.plant,
+            record.as_of,
+            record.at,
+            record.by,
+            record.version,
+            record.sampling,
+            record.register_version,
+            record.entry_id,
+            record.contents,
+        )
+
+    @cached_property
+    def views(self) -> Mapping[str, pd.DataFrame]:
+        return _Views(self.database, self.record)
+
+    @cached_property
+    def result(self) -> Assessment:
+        with self.database.reading() as connection:
+            return Assessment(self.views, runs.load_summary(connection, self.record))
+
+    @cached_property
+    def register(self) -> Plant:
+        with self.database.reading() as connection:
+            return load_register(self.record.state(connection))
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate(self.record.settings)
+
+    @cached_property
+    def restored(self) -> "Restored":
+        # Imported here, as `show` has no use for SciPy and should not wait for it.
+        from followup.assessment.restore import Restored
+
+        return Restored(self.register, self.settings, self.result)
+
+    @cached_property
+    def previous(self) -> "StoredRun | None":
+        with self.database.reading() as connection:
+            record = runs.find_run(connection, self.record.previous_id or 0)
+        return record and StoredRun(self.database, record)
+
+    def alerts(self) -> pd.DataFrame:
+        """The alerts with today's acknowledgements. One lapses when its alert worsens, or clears and returns."""
+        with self.database.reading() as connection:
+            given = {
+                (seen.kind, seen.subject, seen.first_seen): seen
+                for seen in load_acknowledgements(find_state(connection, self.record.plant))
+            }
+        alerts = self.views["alerts"]
+        holding = [
+            seen
+            if (seen := given.get((alert.kind, alert.subject, alert.first_seen.date())))
+            and alert.state != "cleared"
+            and SEVERITIES.index(alert.severity) >= SEVERITIES.index(seen.severity)
+            else None
+            for alert in alerts.itertuples()
+        ]
+        return alerts.assign(
+            state=alerts["state"].mask(pd.Series([seen is not None for seen in holding], dtype=bool), "acknowledged"),
+            acknowledged_by=pd.array([seen.by if seen else None for seen in holding], dtype="str"),
+            note=pd.array([seen.reason if seen else None for seen in holding], dtype="str"),
+        )
+
+
+def open_run(workspace: Workspace, plant: str | None = None, number: int | None = None) -> StoredRun:
+    """A run by its number, or else the plant's latest."""
+    if number is None:
+        with workspace.state(plant) as state:
+            record = runs.latest_run(state)
+        if record is None:
+            raise FollowupError(f"The plant '{state.plant}' has no run yet. Make one with 'followup run'.")
+    else:
+        with workspace.database.reading() as connection:
+            record = runs.find_run(connection, number)
+        if record is None or (plant and record.plant.casefold() != plant.casefold()):
+            raise FollowupError(
+                f"There is no run {number}{f' of the plant {plant!r}' if plant else ''}. See 'followup show runs'."
+            )
+    return StoredRun(workspace.database, record)

@@ -1,0 +1,96 @@
+"""Where things are wired together: one database, its settings, and who is at work."""
+
+import getpass
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection
+
+from followup.operations.config import Config
+from followup.plant.errors import FollowupError
+from followup.store.database import Database
+from followup.store.journal import State, existing_state, plant_names
+from followup.store.locks import plant_lock
+
+
+class Progress:
+    """Told what a long operation is doing. This one tells nobody."""
+
+    def step(self, doing: str, done: int = 0, total: int | None = None) -> None:
+        pass
+
+    def notice(self, text: str) -> None:
+        pass
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """`refusal` says why this user may change nothing. Every change passes `writing`, which enforces it."""
+
+    database: Database
+    config: Config = field(default_factory=Config)
+    user: str = field(default_factory=login_name)
+    progress: Progress = field(default_factory=Progress)
+    refusal: str | None = None
+    _locked: set[str] = field(default_factory=set, init=False)
+
+    def plants(self) -> list[str]:
+        with self.database.reading() as connection:
+            return plant_names(connection)
+
+    @contextmanager
+    def state(self, plant: str | None) -> Iterator[State]:
+        with self.database.reading() as connection:
+            yield existing_state(connection, plant)
+
+    def plant_name(self, plant: str | None) -> str:
+        with self.state(plant) as state:
+            return state.plant
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        self._must_be_allowed()
+        return self.database.writing()
+
+    @contextmanager
+    def job(self, plant: str) -> Iterator[None]:
+        """Have the plant to oneself. A job may hold smaller ones, as a night does."""
+        self._must_be_allowed()
+        if (key := plant.casefold()) in self._locked:
+            yield
+            return
+        with plant_lock(
+            self.database, plant, lambda: self.progress.notice(f"Waiting for another job on '{plant}' to finish.")
+        ):
+            self._locked.add(key)
+            try:
+                yield
+            finally:
+                self._locked.discard(key)
+
+    def today(self, plant: str) -> date:
+        zone = self.config.of(plant).settings.timezone
+        return datetime.now(ZoneInfo(zone) if zone else None).date()
+
+    def _must_be_allowed(self) -> None:
+        if self.refusal:
+            raise FollowupError(self.refusal)
+
+
+def check_plant_name(name: str) -> str:
+    """A plant's name is also a folder's, in the inbox and among the reports."""
+    if not re.fullmatch(r"\w(?:[\w .&()+'-]{0,58}[\w)])?", name):
+        raise FollowupError(
+            f"'{name}' cannot be a plant's name. Use up to 60 letters, digits, spaces, dots and hyphens."
+        )
+    return name

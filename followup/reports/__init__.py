@@ -1,0 +1,1 @@
+"""Reports, and the charts and tables that the dashboard shares."""

@@ -1,0 +1,76 @@
+"""Moving many rows at once. SQLAlchemy's work on each value would cost more than the database's."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, DateTime, Select, Table
+from sqlalchemy.dialects import postgresql, sqlite
+
+from followup.plant.history import TIME
+
+_ROWS_AT_ONCE = 50_000
+
+
+def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
+    for first in range(0, len(frame), _ROWS_AT_ONCE):
+        part = frame.iloc[first : first + _ROWS_AT_ONCE]
+        rows = list(zip(*(_values(part[name]) for name in part), strict=True))
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({', '.join('?' * len(frame.columns))})", rows)
+        else:
+            with connection.connection.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:  # type: ignore[attr-defined]
+                for row in rows:
+                    copy.write_row(row)
+
+
+def _values(column: pd.Series) -> list[Any]:
+    if column.dtype.kind != "M":
+        return column.tolist()
+    # The text that SQLAlchemy keeps in SQLite, which PostgreSQL reads too.
+    return [
+        None if text == "NaT" else text.replace("T", " ")
+        for text in np.datetime_as_string(column.to_numpy(), "us").tolist()
+    ]
+
+
+def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
+    """The query may bind only integers."""
+    types = {
+        column.name: TIME if isinstance(column.type, DateTime) else "int64" if column.type.python_type is int else "str"
+        for column in query.selected_columns
+    }
+    cursor = connection.connection.cursor()
+    try:
+        cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
+        parts = []
+        while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+            parts.append(_frame(np.array(rows, dtype=object), types))
+    finally:
+        cursor.close()
+    return pd.concat(parts, ignore_index=True) if parts else _frame(np.empty((0, len(types)), dtype=object), types)
+
+
+def _frame(grid: np.ndarray, types: Mapping[str, str]) -> pd.DataFrame:
+    columns = {}
+    for index, (name, dtype) in enumerate(types.items()):
+        values = grid[:, index]
+        columns[name] = (
+            pd.to_datetime(values, format="ISO8601").as_unit("s") if dtype == TIME else pd.Series(values, dtype=dtype)
+        )
+    return pd.DataFrame(columns)
+
+
+def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert the rows whose key is not there yet, even if another job is adding the same."""
+    if rows:
+        dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
+        connection.execute(dialect.insert(table).on_conflict_do_nothing(), rows)
+
+
+def batches(values: Sequence[Any], size: int = 500) -> Iterable[Sequence[Any]]:
+    """Few enough for an IN clause."""
+    return (values[first : first + size] for first in range(0, len(values), size))

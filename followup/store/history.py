@@ -1,0 +1,26 @@
+"""Everything on record about a plant's operation, as an assessment takes it."""
+
+from datetime import date
+
+from followup.plant.history import History, Reject, source
+from followup.plant.logs import LOGS
+from followup.store.journal import State
+from followup.store.records import current_records, live_sources
+from followup.store.rejects import dismissed_names, load_rejects
+from followup.store.reviews import load_decisions
+
+
+def load_history(state: State, as_of: date) -> History:
+    sources = {log: found for log in LOGS if (found := live_sources(state, log))}
+    return History(
+        as_of=as_of,
+        records={log: current_records(state, log).drop(columns=["key", "number"]) for log in sources},
+        observed={log: [(file.observed_from, file.observed_to) for file in files] for log, files in sources.items()},
+        decisions=load_decisions(state),
+        rejects=[
+            Reject(row.id, row.log, source(row.file, row.row), row.cause)
+            for row in load_rejects(state)
+            if row.state == "open"
+        ],
+        dismissed=dismissed_names(state),
+    )

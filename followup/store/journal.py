@@ -1,0 +1,97 @@
+"""A plant, its journal, and its state as of one entry."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Connection, Row, func, insert, select
+
+from followup.plant.errors import FollowupError, did_you_mean
+from followup.plant.wording import listed
+from followup.store import tables
+from followup.store.bulk import insert_new
+
+Action = Literal["import", "withdrawal", "decision", "dismissal", "acknowledgement"]
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def plant_names(connection: Connection) -> list[str]:
+    return sorted(connection.scalars(select(tables.plants.c.name)), key=str.casefold)
+
+
+@dataclass(frozen=True)
+class State:
+    """A plant as it stood after the journal entry `entry`. A plant that does not exist yet has the id 0."""
+
+    connection: Connection
+    plant_id: int
+    plant: str
+    entry: int
+
+    def covers(self, entry_id: ColumnElement[int]) -> ColumnElement[bool]:
+        """Whether an entry is this plant's, had been made by then, and had not been withdrawn."""
+        journal = tables.journal.c
+        entries = select(journal.id).where(journal.plant_id == self.plant_id, journal.id <= self.entry)
+        return entry_id.in_(entries.where(journal.id.not_in(self.withdrawn)))
+
+    @cached_property
+    def withdrawn(self) -> list[int]:
+        withdrawals, journal = tables.withdrawals.c, tables.journal.c
+        query = select(withdrawals.withdrawn_id).where(
+            withdrawals.entry_id == journal.id, journal.plant_id == self.plant_id, journal.id <= self.entry
+        )
+        return list(self.connection.scalars(query))
+
+    def entries(self) -> list[Row[Any]]:
+        journal = tables.journal.c
+        return list(
+            self.connection.execute(
+                select(tables.journal)
+                .where(journal.plant_id == self.plant_id, journal.id <= self.entry)
+                .order_by(journal.id)
+            )
+        )
+
+
+def find_state(connection: Connection, plant: str) -> State:
+    """The plant as it is now. Its name is matched in any case."""
+    for plant_id, name in connection.execute(select(tables.plants)):
+        if name.casefold() == plant.casefold():
+            last = connection.scalar(select(func.max(tables.journal.c.id)).where(tables.journal.c.plant_id == plant_id))
+            return State(connection, plant_id, name, last or 0)
+    return State(connection, 0, plant, 0)
+
+
+def existing_state(connection: Connection, plant: str | None) -> State:
+    """With no name: the plant called main, or else the only one there is."""
+    names = plant_names(connection)
+    state = find_state(connection, plant or (names[0] if len(names) == 1 else "main"))
+    if state.plant_id:
+        return state
+    if not names:
+        raise FollowupError("The database is empty. Start with 'followup import', or check --db.")
+    if plant is None:
+        raise FollowupError(f"The database holds the plants {listed(names, 10)}. Name one with --plant.")
+    raise FollowupError(f"There is no plant '{plant}'.{did_you_mean(plant, names)} The plants are {listed(names, 10)}.")
+
+
+def record(connection: Connection, plant: str, action: Action, by: str, reason: str = "") -> State:
+    """Add an entry, and the plant if it is new."""
+    if not (state := find_state(connection, plant)).plant_id:
+        insert_new(connection, tables.plants, [{"name": plant}])
+        state = find_state(connection, plant)
+    # Writers take turns, so that a plant's entries become visible in the order of their numbers.
+    connection.execute(
+        select(tables.plants.c.id).where(tables.plants.c.id == state.plant_id).with_for_update(key_share=True)
+    )
+    values = {"plant_id": state.plant_id, "action": action, "at": utc_now(), "by": by, "reason": reason}
+    entry = connection.execute(insert(tables.journal).values(values).returning(tables.journal.c.id)).scalar_one()
+    return State(connection, state.plant_id, state.plant, entry)
+
+
+def withdraw(state: State, import_id: int) -> None:
+    state.connection.execute(insert(tables.withdrawals).values(entry_id=state.entry, withdrawn_id=import_id))

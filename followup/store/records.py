@@ -1,0 +1,97 @@
+"""The logs: their sources, and each record's revisions."""
+
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Row, insert, select
+
+from followup.plant.logs import LOGS
+from followup.store import tables
+from followup.store.bulk import insert_frame, select_frame
+from followup.store.journal import State
+
+# A record's number is its source's id and its position in that source.
+_POSITION_BITS = 32
+
+
+def live_sources(state: State, log: str) -> list[Row[Any]]:
+    table = tables.sources
+    columns = [column for column in table.c if column.name != "confirmed"]
+    return list(
+        state.connection.execute(
+            select(*columns).where(table.c.log == log, state.covers(table.c.entry_id)).order_by(table.c.id)
+        )
+    )
+
+
+def save_source(state: State, records: pd.DataFrame, confirmed: np.ndarray, **about: Any) -> int:
+    packed = zlib.compress(np.diff(np.sort(confirmed), prepend=0).astype("<i8").tobytes())
+    values = {"entry_id": state.entry, "confirmed": packed, **about}
+    source_id: int = state.connection.execute(
+        insert(tables.sources).values(values).returning(tables.sources.c.id)
+    ).scalar_one()
+    table = tables.records[about["log"]]
+    insert_frame(
+        state.connection, table, records.assign(source_id=source_id, position=np.arange(len(records)))[table.c.keys()]
+    )
+    return source_id
+
+
+def current_records(state: State, log: str, with_extra: bool = False) -> pd.DataFrame:
+    """The latest revision of each record, with its `key`, `number`, `file` and `row`."""
+    table, sources, journal = tables.records[log], tables.sources.c, tables.journal.c
+    ours = select(sources.id, sources.file, sources.fields).where(
+        sources.entry_id == journal.id,
+        journal.plant_id == state.plant_id,
+        journal.id <= state.entry,
+        sources.log == log,
+    )
+    about = state.connection.execute(ours).all()
+    columns = [column for column in table.c if with_extra or column.name != "extra"]
+    query = (
+        select(*columns)
+        .where(table.c.source_id.in_([source.id for source in about]))
+        .order_by(table.c.source_id, table.c.position)
+    )
+    revisions = select_frame(state.connection, query)
+    revisions["number"] = revisions["source_id"].to_numpy() << _POSITION_BITS | revisions["position"].to_numpy()
+    if state.withdrawn:
+        revisions = _still_vouched_for(state, log, revisions)
+    records = _merged(log, revisions, about)
+    records["file"] = records["source_id"].map({source.id: source.file for source in about}).astype("str")
+    return records.drop(columns=["source_id", "position"]).reset_index(drop=True)
+
+
+def _still_vouched_for(state: State, log: str, revisions: pd.DataFrame) -> pd.DataFrame:
+    """A withdrawn import's record stays if a later file repeated it, and then ranks as that file's."""
+    sources = tables.sources.c
+    query = (
+        select(sources.id, sources.confirmed)
+        .where(sources.log == log, state.covers(sources.entry_id))
+        .order_by(sources.id)
+    )
+    live = state.connection.execute(query).all()
+    rank = (
+        revisions["source_id"].where(revisions["source_id"].isin([source.id for source in live]), 0).to_numpy().copy()
+    )
+    orphans = np.flatnonzero(rank == 0)
+    for source in live if len(orphans) else ():
+        confirmed = np.cumsum(np.frombuffer(zlib.decompress(source.confirmed), dtype="<i8"))
+        rank[orphans[np.isin(revisions["number"].to_numpy()[orphans], confirmed)]] = source.id
+    return revisions.iloc[np.argsort(rank, kind="stable")[np.count_nonzero(rank == 0) :]]
+
+
+def _merged(log: str, revisions: pd.DataFrame, sources: Sequence[Row[Any]]) -> pd.DataFrame:
+    """An export that lacks a column says nothing about it, so the field keeps its last known value."""
+    revised = revisions[revisions["key"].duplicated(keep=False)]
+    records = revisions.drop_duplicates("key", keep="last")
+    for name in LOGS[log].columns if len(revised) else ():
+        telling = revised["source_id"].isin([source.id for source in sources if name in source.fields])
+        if not telling.all():
+            last = revised[telling].drop_duplicates("key", keep="last").set_index("key")[name]
+            known = records["key"].isin(last.index)
+            records.loc[known, name] = last.loc[records.loc[known, "key"]].to_numpy()
+    return records

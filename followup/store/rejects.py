@@ -1,0 +1,73 @@
+"""Rejected rows, and the names that were dismissed as lying outside the register."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from sqlalchemy import insert, select
+
+from followup.store import tables
+from followup.store.journal import State
+
+
+@dataclass(frozen=True)
+class StoredReject:
+    id: int
+    log: str
+    file: str
+    row: int
+    cause: str
+    cells: dict[str, str]
+    readable: dict[str, str]
+    state: Literal["open", "mended", "dismissed"]
+
+
+def load_rejects(state: State) -> list[StoredReject]:
+    rejects, sources, settled, journal = tables.rejects.c, tables.sources.c, tables.settled_rejects.c, tables.journal.c
+    how = select(settled.reject_id, journal.action).where(
+        settled.entry_id == journal.id, state.covers(settled.entry_id)
+    )
+    states = {
+        number: "mended" if action == "import" else "dismissed" for number, action in state.connection.execute(how)
+    }
+    query = select(rejects.id, sources.log, sources.file, rejects.row, rejects.cause, rejects.cells, rejects.readable)
+    rows = state.connection.execute(
+        query.where(rejects.source_id == sources.id, state.covers(sources.entry_id)).order_by(rejects.id)
+    )
+    return [
+        StoredReject(*row[:5], json.loads(row.cells), json.loads(row.readable), states.get(row.id, "open"))
+        for row in rows
+    ]  # type: ignore[call-arg, arg-type]
+
+
+def save_rejects(
+    state: State, source_id: int, rows: Iterable[tuple[int, str, Mapping[str, str], Mapping[str, str]]]
+) -> None:
+    values = [
+        {
+            "source_id": source_id,
+            "row": row,
+            "cause": cause,
+            "cells": json.dumps(cells, ensure_ascii=False),
+            "readable": json.dumps(readable, ensure_ascii=False),
+        }
+        for row, cause, cells, readable in rows
+    ]
+    if values:
+        state.connection.execute(insert(tables.rejects), values)
+
+
+def settle_rejects(state: State, numbers: Iterable[int]) -> None:
+    if values := [{"entry_id": state.entry, "reject_id": number} for number in set(numbers)]:
+        state.connection.execute(insert(tables.settled_rejects), values)
+
+
+def dismissed_names(state: State) -> frozenset[str]:
+    names = tables.dismissed_names.c
+    return frozenset(state.connection.scalars(select(names.name).where(state.covers(names.entry_id))))
+
+
+def dismiss_names(state: State, names: Iterable[str]) -> None:
+    if values := [{"entry_id": state.entry, "name": name} for name in set(names)]:
+        state.connection.execute(insert(tables.dismissed_names), values)

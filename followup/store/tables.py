@@ -1,0 +1,193 @@
+"""The schema. Only the migrations create it; a test holds the two together.
+
+Every change to a plant is an entry in its journal, and nothing is edited afterwards. The state
+of a plant at any time is therefore named by one number, its last entry, which a run records.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Date,
+    DateTime,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+from followup.plant.logs import LOGS, Log
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+def _id() -> Column[int]:
+    return Column("id", Integer, primary_key=True)
+
+
+def _link(name: str, table: str, **options: Any) -> Column[int]:
+    return Column(name, Integer, ForeignKey(f"{table}.id"), nullable=False, **options)
+
+
+def _text(name: str, **options: Any) -> Column[str]:
+    return Column(name, Text, nullable=False, **options)
+
+
+def _count(name: str, **options: Any) -> Column[int]:
+    return Column(name, Integer, nullable=False, **options)
+
+
+plants = Table("plants", metadata, _id(), _text("name"), UniqueConstraint("name"))
+
+# `at` is in UTC here and in `runs`. The logs' own times are the plant's wall clock.
+journal = Table(
+    "journal",
+    metadata,
+    _id(),
+    _link("plant_id", "plants", index=True),
+    _text("action"),
+    Column("at", DateTime, nullable=False),
+    _text("by"),
+    _text("reason"),
+)
+
+# Compressed JSON under a digest of its content, so that what does not change is stored once.
+blobs = Table(
+    "blobs", metadata, Column("digest", String(24), primary_key=True), Column("data", LargeBinary, nullable=False)
+)
+
+register_tables = Table(
+    "register_tables",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _text("kind", primary_key=True),
+    _text("files"),
+    _count("entries"),
+    Column("digest", String(24), ForeignKey("blobs.digest"), nullable=False),
+)
+
+# One log table of one imported file. `confirmed` packs the numbers of older records that it repeated.
+sources = Table(
+    "sources",
+    metadata,
+    _id(),
+    _link("entry_id", "journal", index=True),
+    _text("log"),
+    _text("file"),
+    _text("digest"),
+    Column("fields", JSON, nullable=False),
+    Column("observed_from", Date),
+    Column("observed_to", Date),
+    *map(_count, ("added", "revised", "unchanged", "rejected")),
+    Column("confirmed", LargeBinary, nullable=False),
+)
+
+
+def _records(log: Log) -> Table:
+    """A row for each revision. Revisions of one record share a `key`."""
+    return Table(
+        log.name,
+        metadata,
+        _link("source_id", "sources", primary_key=True),
+        _count("position", primary_key=True),
+        _count("row"),
+        Column("key", BigInteger, nullable=False),
+        *(
+            Column(name, DateTime, nullable=name != log.when) if name in log.times else _text(name)
+            for name in log.columns
+        ),
+        _text("extra"),
+        sqlite_with_rowid=False,
+    )
+
+
+records = {name: _records(log) for name, log in LOGS.items()}
+
+# The two JSON texts keep their order: `cells` is the row as written, `readable` what was understood of it.
+rejects = Table(
+    "rejects",
+    metadata,
+    _id(),
+    _link("source_id", "sources", index=True),
+    _count("row"),
+    _text("cause"),
+    _text("cells"),
+    _text("readable"),
+)
+
+# A reject is settled by the import that mends it, or by a dismissal.
+settled_rejects = Table(
+    "settled_rejects",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _link("reject_id", "rejects", primary_key=True),
+)
+
+dismissed_names = Table(
+    "dismissed_names", metadata, _link("entry_id", "journal", primary_key=True), _text("name", primary_key=True)
+)
+
+withdrawals = Table(
+    "withdrawals", metadata, _link("entry_id", "journal", primary_key=True), _link("withdrawn_id", "journal")
+)
+
+decisions = Table(
+    "decisions",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _text("failure"),
+    _text("tag"),
+    _text("fingerprint"),
+    _text("class"),
+    Column("mark", Text),
+)
+
+acknowledgements = Table(
+    "acknowledgements",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _text("kind", primary_key=True),
+    _text("subject", primary_key=True),
+    Column("first_seen", Date, nullable=False),
+    _text("severity"),
+)
+
+# `contents` is the digest of a blob that lists the blobs of each view.
+runs = Table(
+    "runs",
+    metadata,
+    _id(),
+    _link("plant_id", "plants", index=True),
+    _link("entry_id", "journal"),
+    Column("previous_id", Integer, ForeignKey("runs.id")),
+    Column("as_of", Date, nullable=False),
+    Column("at", DateTime, nullable=False),
+    _text("by"),
+    _text("version"),
+    _text("sampling"),
+    _count("register_version"),
+    Column("settings", JSON, nullable=False),
+    Column("counts", JSON, nullable=False),
+    Column("contents", String(24), ForeignKey("blobs.digest"), nullable=False),
+)
+
+# Sampled posteriors under a digest of their inputs, so that nothing is fitted twice.
+fits = Table(
+    "fits",
+    metadata,
+    Column("request", String(64), primary_key=True),
+    Column("digest", String(24), ForeignKey("blobs.digest"), nullable=False),
+)

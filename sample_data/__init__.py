@@ -1,0 +1,1 @@
+"""A synthetic offshore plant, and the seeded generator that makes it."""
