@@ -11,9 +11,12 @@ from followup.assessment.alerts.sifs import sif_alerts
 from followup.assessment.alerts.tracking import track
 from followup.assessment.due import due_list
 from followup.assessment.group_rates import PeerGroup, groups_view, rate_history_view
+from followup.assessment.intervals.advice import Advice
+from followup.assessment.intervals.problem import Problem
 from followup.assessment.operation import Operation
 from followup.assessment.reasons import reason
 from followup.assessment.result import Assessment
+from followup.assessment.review_queue import review_queue
 from followup.assessment.sifs_view import SIF_COLUMNS, sif_row
 from followup.assessment.study import Study
 from followup.bayes.fits import Sampler
@@ -22,6 +25,7 @@ from followup.plant.history import TIME, History
 from followup.plant.logs import LOGS
 from followup.plant.register import Plant
 from followup.plant.settings import Settings
+from followup.plant.wording import counted
 
 
 def assess(
@@ -34,10 +38,14 @@ def assess(
     previous_alerts: pd.DataFrame | None = None,
 ) -> Assessment:
     study = Study(plant, history, settings, sampler, peers)
+    advice = _advice(study)
     views = {
         "sifs": _sifs_view(study),
         "groups": groups_view(study.rates, study.tags, study.failures, study.counted, study.records.proof_tests),
         "failures": study.failures,
+        "intervals": advice.view,
+        "remedies": advice.remedies_view,
+        "review": review_queue(study, advice),
         "demands": study.trips,
         "tags": study.tags.reset_index()[
             ["tag", "group", "du_failures", "calendar_h", "exposure_h", "last_proof_test"]
@@ -47,8 +55,19 @@ def assess(
         "logs": _logs_view(study),
         "unmatched": study.records.unmatched,
     }
-    views["alerts"] = track(_alerts(study, views), previous_alerts, history.as_of)
-    return Assessment(views, _summary(study))
+    views["alerts"] = track([*_alerts(study, views), *advice.alerts()], previous_alerts, history.as_of)
+    return Assessment(views, _summary(study) | {"plan_proved_optimal": advice.solution.proved_optimal})
+
+
+def _advice(study: Study) -> Advice:
+    retired = frozenset(study.tags.index[study.tags["out_of_service"] <= study.history.now])
+    problem = Problem(
+        study.calculator, study.verdicts, study.settings, study.records.spans["tests"] is not None, retired
+    )
+    unmatched = study.records.unmatched
+    unread = len(study.history.rejects) + int(unmatched.loc[~unmatched["dismissed"], "records"].sum())
+    doubt = f"First mend or dismiss the {counted(unread, 'rejected or unmatched record')}: a failure may be missing."
+    return Advice(problem, doubt if unread else "")
 
 
 def _sifs_view(study: Study) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from followup.plant.element import Element, Measure
 from followup.plant.register import Plant, Sif
 from followup.plant.structure import Structure, rename, tags_in
 from followup.reliability.bands import meets
+from followup.reliability.bdd import Value
 from followup.reliability.function import Contribution, SafetyFunction, figures_for_draws
 
 T = TypeVar("T")
@@ -53,7 +54,7 @@ class Model:
     def planning(self) -> dict[str, float]:
         return {name: rate.planning for name, rate in self.rates.items()}
 
-    def at(self, measure: Measure, rates: Mapping[str, object]) -> object:
+    def at(self, measure: Measure, rates: Mapping[str, Value]) -> Value:
         return self.function.pfd(rates) if measure == "pfd" else self.function.pfh(rates)
 
     def figures(self, measure: Measure) -> tuple[float, float, float]:
@@ -69,7 +70,9 @@ class Model:
         return self.remember(("figures", measure), calculate)
 
     def upper(self, measure: Measure) -> float:
-        return self.figures(measure)[2]
+        if ("figures", measure) in self._known:
+            return self.figures(measure)[2]
+        return self.remember(("upper", measure), lambda: float(self.at(measure, self.planning)))
 
     def p_below(self, measure: Measure, limit: float) -> float:
         """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""

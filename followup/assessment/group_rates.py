@@ -53,6 +53,8 @@ class GroupRate:
     settings: Settings
     # Draws of the class's mean and shape, where pooling succeeded.
     pool: tuple[Array, Array] | None = None
+    # What a what-if multiplies the rate by.
+    scale: float = 1.0
 
     @cached_property
     def prior(self) -> Prior:
@@ -87,17 +89,17 @@ class GroupRate:
 
     @cached_property
     def mean(self) -> float:
-        return self.belief.mean
+        return self.scale * self.belief.mean
 
     @cached_property
     def planning(self) -> float:
-        return planning_rate(self.belief, self.settings.planning_quantile)
+        return self.scale * planning_rate(self.belief, self.settings.planning_quantile)
 
     @cached_property
     def draws(self) -> Array:
         """Seeded by the group's name, so that no other group's presence changes them."""
         rng = np.random.default_rng([self.settings.seed, crc32(self.group.group.encode())])
-        return self.belief.draw(rng, self.settings.draws)
+        return self.scale * self.belief.draw(rng, self.settings.draws)
 
     @property
     def as_peer(self) -> PeerGroup:

@@ -30,7 +30,7 @@ def open_failures(records: Records, counted: pd.DataFrame) -> pd.DataFrame:
         dangerous.sort_values("date"), passed, on="date", by="tag", direction="forward", allow_exact_matches=False
     )
     known = table["restored"].notna() | table["open"]
-    return table[known].assign(ended=table["restored"].fillna(table["passed"]))
+    return table.assign(ended=table["restored"].fillna(table["passed"]))[known]
 
 
 class Operation:

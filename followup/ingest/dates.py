@@ -48,7 +48,8 @@ _YEAR_THEN_NAME = re.compile(r"(\d{4})[ /-]([a-z]{3,9})[ /-](\d{1,2})", re.ASCII
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ t]?(\d\d)(\d\d)(\d\d)?)?(?!\d)", re.ASCII)
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
 _CLOCK = re.compile(
-    r"[ ,t_]*(?:kl\.? ?|at )?(?:(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?|uhr)?)?"
+    r"[ ,t_]*(?:kl\.? ?|at )?(?:(\d{1,2})(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,:]\d+)?)?|(?= ?[ap]\.?m))"
+    r" ?(?:([ap])\.?m\.?|uhr)?)?"
     r" ?(z|utc|gmt|cest|cet|mesz|mez)? ?(?:([+-])(\d\d?):?(\d\d)?)?",
     re.ASCII,
 )

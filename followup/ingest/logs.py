@@ -1,6 +1,7 @@
 """Reading a log. A bad row is rejected with its cause, and the rest goes in."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -16,12 +17,10 @@ from followup.ingest.site_mapping import SiteMapping
 from followup.ingest.tables import Table
 from followup.ingest.values import is_blank, read_choice, read_id, read_name, spellings
 from followup.plant.errors import FollowupError
+from followup.plant.exchange import REJECT_COLUMNS, REJECT_NUMBER, SURPLUS
 from followup.plant.history import TIME
 from followup.plant.logs import Log
 from followup.plant.spelling import squashed
-
-# The columns that an export of rejected rows adds, and that are no part of the record.
-REJECT_NUMBER, REJECT_CAUSE, REJECT_SOURCE = "reject", "reject_cause", "reject_source"
 
 # Anything earlier is a mistyped year or a system's stand-in for no date, and would stretch the log's span.
 _EARLIEST = datetime(1950, 1, 1)
@@ -64,6 +63,9 @@ class Batch:
 
 
 def read_log(table: Table, log: Log, mapping: SiteMapping, zone: str | None, today: date) -> Batch:
+    if REJECT_NUMBER in table.header:
+        # Our own CSV export marks formula-like text with an apostrophe.
+        table.cells = table.cells.map(lambda cell: re.sub(r"^'(?=[=+@-])", "", cell)).astype(object)
     reader = _Reader(table, log, mapping, zone, today)
     values = pd.DataFrame(
         {name: reader.field(name) for name in log.columns if reader.has(name)}, index=table.cells.index
@@ -74,7 +76,7 @@ def read_log(table: Table, log: Log, mapping: SiteMapping, zone: str | None, tod
             "Times with a zone were taken to UTC. Set timezone in the settings to get the plant's own time."
         )
     unknown = table.unknown
-    own = {index: name for index, name in unknown.items() if name not in (REJECT_NUMBER, REJECT_CAUSE, REJECT_SOURCE)}
+    own = {index: name for index, name in unknown.items() if name not in REJECT_COLUMNS}
     faulty = values.index.isin(list(reader.causes))
     records = values[~faulty].assign(extra=_extras(table.cells[~faulty], own)).rename_axis("row").reset_index()
     batch = Batch(log, table, records, _rejected(table, values[faulty], reader.causes))
@@ -101,13 +103,9 @@ def _rejected(table: Table, values: pd.DataFrame, causes: dict[int, str]) -> lis
     rejects, headers = [], table.names
     written = table.cells.loc[values.index].to_numpy()
     for (row, read), cells in zip(values.to_dict("index").items(), written, strict=True):
-        by_header = {
-            name: str(cell)
-            for name, cell in zip(headers, cells, strict=True)
-            if name not in (REJECT_NUMBER, REJECT_CAUSE, REJECT_SOURCE)
-        }
+        by_header = {name: str(cell) for name, cell in zip(headers, cells, strict=True) if name not in REJECT_COLUMNS}
         if row in table.overflow:
-            by_header["surplus cells"] = table.separator.join(table.overflow[row])
+            by_header[SURPLUS] = table.separator.join(table.overflow[row])
         rejects.append(
             RejectedRow(
                 row,

@@ -10,7 +10,7 @@ from followup.ingest.files import find_files, read_bytes, read_sheets
 from followup.ingest.site_mapping import SiteMapping
 from followup.ingest.tables import Table, find_table
 from followup.plant.errors import FollowupError
-from followup.plant.register import GUIDE_SHEET
+from followup.plant.exchange import GUIDE_SHEET
 
 
 @contextmanager

@@ -137,17 +137,21 @@ class _CellReader:
                 f"Under a % header, {text} could be {text}% or a cell formatted as {100 * float(text):g}%. "
                 "Take the % out of the header."
             )
-        if quantity.least * (1 - 1e-9) <= value <= quantity.most * (1 + 1e-9):
-            return value
-        if quantity.dimension == "fraction":
-            raise FollowupError(
-                f"'{text}' is out of range. Write a fraction {'above 0 up' if quantity.least else 'from 0'} to 1, "
-                "or a percentage with %."
-            )
-        least, most = (_shown(edge, quantity, column.field) for edge in (quantity.least, quantity.most))
+        return check_quantity(value, text, quantity, column.field)
+
+
+def check_quantity(value: float, text: str, quantity: Quantity, name: str) -> float:
+    if quantity.least * (1 - 1e-9) <= value <= quantity.most * (1 + 1e-9):
+        return value
+    if quantity.dimension == "fraction":
         raise FollowupError(
-            f"'{text}' is not believable: it should lie between {least} and {most}. Check the unit and the exponent."
+            f"'{text}' is out of range. Write a fraction {'above 0 up' if quantity.least else 'from 0'} to 1, "
+            "or a percentage with %."
         )
+    least, most = (_shown(edge, quantity, name) for edge in (quantity.least, quantity.most))
+    raise FollowupError(
+        f"'{text}' is not believable: it should lie between {least} and {most}. Check the unit and the exponent."
+    )
 
 
 def _shown(value: float, quantity: Quantity, name: str) -> str:

@@ -16,8 +16,9 @@ from followup.plant.errors import FollowupError
 from followup.plant.spelling import squashed
 
 _FOOTER = re.compile(
-    r"\W*(?:\d[\d.,]* +)?(?:(?:grand |sub)?totals?|totalt|sum|summe|gesamt|count|number of|antall|anzahl|page|side|seite|rows?|records?"
-    r"|entries|items|rader|zeilen|end of|generated|printed|exported|created|source|notes?|report|list contains|erstellt|utskrift)\b",
+    r"\W*(?:\d[\d.,]* +)?(?:(?:grand |sub)?totals?|totalt|sum|summe|gesamt|count|number of|antall|anzahl|page|side"
+    r"|seite|rows?|records?|entries|items|rader|zeilen|end of|generated|printed|exported|created|source|notes?"
+    r"|report|list contains|erstellt|utskrift)\b",
     re.IGNORECASE,
 )
 # Where a field has several columns, these take the first that is filled in, row by row.

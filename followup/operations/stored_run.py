@@ -16,7 +16,7 @@ from followup.store import runs
 from followup.store.database import Database
 from followup.store.journal import find_state
 from followup.store.registers import load_register
-from followup.store.reviews import load_acknowledgements
+from followup.store.reviews import load_acknowledgements, load_decisions
 
 if TYPE_CHECKING:
     from followup.assessment.restore import Restored
@@ -87,6 +87,25 @@ class StoredRun:
         with self.database.reading() as connection:
             record = runs.find_run(connection, self.record.previous_id or 0)
         return record and StoredRun(self.database, record)
+
+    def is_outdated(self) -> bool:
+        """Whether anything that bears on the figures has been recorded since."""
+        with self.database.reading() as connection:
+            later = find_state(connection, self.record.plant).entries(after=self.record.entry_id)
+        return any(entry.action != "acknowledgement" for entry in later)
+
+    def review_queue(self) -> pd.DataFrame:
+        """The records that awaited review, less those decided since."""
+        with self.database.reading() as connection:
+            decided = {
+                (d.failure, d.tag, d.fingerprint) for d in load_decisions(find_state(connection, self.record.plant))
+            }
+        queue = self.views["review"]
+        waiting = [
+            key not in decided
+            for key in zip(queue["id"], queue["tag"].astype("str").fillna(""), queue["fingerprint"], strict=True)
+        ]
+        return queue[pd.Series(waiting, dtype=bool)]
 
     def alerts(self) -> pd.DataFrame:
         """The alerts with today's acknowledgements. One lapses when its alert worsens, or clears and returns."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Protocol
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
@@ -17,13 +18,19 @@ from followup.store.journal import State, existing_state, plant_names
 from followup.store.locks import plant_lock
 
 
-class Progress:
-    """Told what a long operation is doing. This one tells nobody."""
+class Progress(Protocol):
+    """Told what a long operation is doing."""
 
+    def step(self, doing: str, done: int = 0, total: int | None = None) -> None: ...
+
+    def notice(self, content: str) -> None: ...
+
+
+class _Unwatched:
     def step(self, doing: str, done: int = 0, total: int | None = None) -> None:
         pass
 
-    def notice(self, text: str) -> None:
+    def notice(self, content: str) -> None:
         pass
 
 
@@ -41,7 +48,7 @@ class Workspace:
     database: Database
     config: Config = field(default_factory=Config)
     user: str = field(default_factory=login_name)
-    progress: Progress = field(default_factory=Progress)
+    progress: Progress = field(default_factory=_Unwatched)
     refusal: str | None = None
     _locked: set[str] = field(default_factory=set, init=False)
 
@@ -59,13 +66,13 @@ class Workspace:
             return state.plant
 
     def writing(self) -> AbstractContextManager[Connection]:
-        self._must_be_allowed()
+        self.must_be_allowed()
         return self.database.writing()
 
     @contextmanager
     def job(self, plant: str) -> Iterator[None]:
         """Have the plant to oneself. A job may hold smaller ones, as a night does."""
-        self._must_be_allowed()
+        self.must_be_allowed()
         if (key := plant.casefold()) in self._locked:
             yield
             return
@@ -82,7 +89,7 @@ class Workspace:
         zone = self.config.of(plant).settings.timezone
         return datetime.now(ZoneInfo(zone) if zone else None).date()
 
-    def _must_be_allowed(self) -> None:
+    def must_be_allowed(self) -> None:
         if self.refusal:
             raise FollowupError(self.refusal)
 
@@ -94,3 +101,9 @@ def check_plant_name(name: str) -> str:
             f"'{name}' cannot be a plant's name. Use up to 60 letters, digits, spaces, dots and hyphens."
         )
     return name
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise FollowupError("A reason is required: it goes on the record.")
+    return reason.strip()

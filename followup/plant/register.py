@@ -12,8 +12,6 @@ from followup.plant.structure import Structure, parse_structure, series, tags_in
 from followup.plant.units import DAY, YEAR, Dimension
 
 SUBSYSTEMS = ("sensors", "logic", "final_elements")
-# The sheet of instructions in the workbooks that this program writes.
-GUIDE_SHEET = "Guide"
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,8 @@ class Settings(BaseModel):
         1, 100, "An extension needs exposure worth this many DU failures at the design rate."
     )
 
+    partial_stroke_coverage: float = _probability(0.6, "Coverage assumed where partial stroke tests are suggested.")
+
     risk_graph: Calibration = Calibration()
 
     @field_validator("timezone")

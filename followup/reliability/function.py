@@ -281,6 +281,18 @@ def check_solvable(function: SafetyFunction) -> None:
         function.pfd()
 
 
+def peak_pfd(function: SafetyFunction, rates: Rates) -> float:
+    return function._timeline.peak(function._single(rates))
+
+
+def pfd_curve(function: SafetyFunction, rates: Rates | None, points: int) -> tuple[Array, Array]:
+    """Hours and PFD(t) over one test cycle, or its first 120 stretches, with both sides of every test."""
+    line = function._timeline
+    starts, lengths = line.starts[:120], line.lengths[:120]
+    times = (starts[:, None] + lengths[:, None] * np.linspace(0, 1 - 1e-9, max(points // len(starts), 2) + 1)).ravel()
+    return times, line.pfd_at(function._single(rates), times)
+
+
 def exact_figure(function: SafetyFunction, measure: Measure, rates: Rates | None) -> float:
     """The exact method's figure, whichever method the function has."""
     return float(function._timeline.average(measure, function._single(rates)))

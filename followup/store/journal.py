@@ -46,15 +46,12 @@ class State:
         )
         return list(self.connection.scalars(query))
 
-    def entries(self) -> list[Row[Any]]:
+    def entries(self, after: int = 0) -> list[Row[Any]]:
         journal = tables.journal.c
-        return list(
-            self.connection.execute(
-                select(tables.journal)
-                .where(journal.plant_id == self.plant_id, journal.id <= self.entry)
-                .order_by(journal.id)
-            )
+        query = select(tables.journal).where(
+            journal.plant_id == self.plant_id, journal.id > after, journal.id <= self.entry
         )
+        return list(self.connection.execute(query.order_by(journal.id)))
 
 
 def find_state(connection: Connection, plant: str) -> State:

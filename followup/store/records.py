@@ -17,14 +17,16 @@ from followup.store.journal import State
 _POSITION_BITS = 32
 
 
+def all_sources(state: State, log: str | None = None) -> list[Row[Any]]:
+    """The plant's imported log tables, withdrawn ones included, oldest first."""
+    table, journal = tables.sources, tables.journal.c
+    query = select(*(column for column in table.c if column.name != "confirmed")).order_by(table.c.id)
+    query = query.where(table.c.entry_id == journal.id, journal.plant_id == state.plant_id, journal.id <= state.entry)
+    return list(state.connection.execute(query.where(table.c.log == log) if log else query))
+
+
 def live_sources(state: State, log: str) -> list[Row[Any]]:
-    table = tables.sources
-    columns = [column for column in table.c if column.name != "confirmed"]
-    return list(
-        state.connection.execute(
-            select(*columns).where(table.c.log == log, state.covers(table.c.entry_id)).order_by(table.c.id)
-        )
-    )
+    return [source for source in all_sources(state, log) if source.entry_id not in state.withdrawn]
 
 
 def save_source(state: State, records: pd.DataFrame, confirmed: np.ndarray, **about: Any) -> int:
@@ -42,14 +44,7 @@ def save_source(state: State, records: pd.DataFrame, confirmed: np.ndarray, **ab
 
 def current_records(state: State, log: str, with_extra: bool = False) -> pd.DataFrame:
     """The latest revision of each record, with its `key`, `number`, `file` and `row`."""
-    table, sources, journal = tables.records[log], tables.sources.c, tables.journal.c
-    ours = select(sources.id, sources.file, sources.fields).where(
-        sources.entry_id == journal.id,
-        journal.plant_id == state.plant_id,
-        journal.id <= state.entry,
-        sources.log == log,
-    )
-    about = state.connection.execute(ours).all()
+    table, about = tables.records[log], all_sources(state, log)
     columns = [column for column in table.c if with_extra or column.name != "extra"]
     query = (
         select(*columns)

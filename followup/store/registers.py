@@ -10,27 +10,25 @@ from followup.store import blobs, tables
 from followup.store.journal import State
 
 
-def _versions(state: State) -> list[Row[Any]]:
-    table = tables.register_tables
-    return list(
-        state.connection.execute(select(table).where(state.covers(table.c.entry_id)).order_by(table.c.entry_id))
+def register_files(state: State) -> list[Row[Any]]:
+    """Each imported table of the register, withdrawn ones included, oldest first."""
+    table, journal = tables.register_tables, tables.journal.c
+    query = select(table).where(
+        table.c.entry_id == journal.id, journal.plant_id == state.plant_id, journal.id <= state.entry
     )
+    return list(state.connection.execute(query.order_by(table.c.entry_id, table.c.kind)))
 
 
 def load_register(state: State) -> Plant:
-    latest = {row.kind: row.digest for row in _versions(state)}
+    latest = {row.kind: row.digest for row in register_files(state) if row.entry_id not in state.withdrawn}
     content = blobs.read(state.connection, latest.values())
     return Plant.model_validate({kind: content[digest] for kind, digest in latest.items()})
 
 
 def register_version(state: State) -> int:
     """Versions count from one, and a withdrawn one keeps its number."""
-    table, journal = tables.register_tables.c, tables.journal.c
-    latest = max((row.entry_id for row in _versions(state)), default=0)
-    earlier = select(table.entry_id).where(
-        table.entry_id == journal.id, journal.plant_id == state.plant_id, journal.id <= latest
-    )
-    return len(set(state.connection.scalars(earlier)))
+    entries = sorted({row.entry_id for row in register_files(state)})
+    return max((version for version, entry in enumerate(entries, start=1) if entry not in state.withdrawn), default=0)
 
 
 def save_register(state: State, plant: Plant, files: Mapping[str, str]) -> None:

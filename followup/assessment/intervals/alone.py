@@ -1,0 +1,62 @@
+"""Two figures for a group on its own, shown beside the plan: the rate-ratio rule and the PFD budget."""
+
+import numpy as np
+
+from followup.assessment.calculator import Model
+from followup.assessment.intervals.problem import Problem, Unit
+from followup.assessment.verdicts import Verdict
+from followup.plant.element import Measure
+
+# Scaling a rate is much like scaling the interval, and is cheap. Only the SIFs that it puts
+# this near their limit, and at most this many, are then calculated in full.
+_NEAR = 0.7
+_MOST_CHECKED = 12
+_FACTORS = np.array([1 / 48, 1 / 12, 1 / 4, 1 / 2, 1, 1.5, 2, 3, 4, 8, 48])
+
+
+def rate_ratio_interval(problem: Problem, unit: Unit) -> float | None:
+    """τ·λ0/λ_planning, rounded down to an allowed interval."""
+    rate = problem.calculator.rates[unit.group]
+    longest = problem.current(unit) * rate.group.lambda_du / rate.planning * (1 + 1e-9)
+    return max((hours for hours in problem.allowed(unit) if hours <= longest), default=None)
+
+
+def budget_interval(problem: Problem, unit: Unit) -> float | None:
+    """The longest allowed interval with which all its SIFs meet their limits, the other groups staying as they are."""
+    sifs: list[Verdict] = list(
+        {(id(v.model), v.required.measure, v.required.limit): v for v in problem.sifs[unit]}.values()
+    )
+    if not sifs:
+        return None
+    curves = np.array([_scaled(v.model, v.required.measure)[unit.group] - np.log(v.required.limit) for v in sifs])
+    for hours in reversed(problem.allowed(unit)):
+        at = np.interp(np.log(hours / problem.current(unit)), np.log(_FACTORS), np.arange(len(_FACTORS)))
+        low = min(int(at), len(_FACTORS) - 2)
+        guesses = curves[:, low] + (at - low) * (curves[:, low + 1] - curves[:, low])
+        # PFH follows the rate but hardly the interval, so for it the guess is today's figure at least.
+        guesses = np.where(
+            [v.required.measure == "pfh" for v in sifs], np.maximum(guesses, curves[:, _FACTORS == 1][:, 0]), guesses
+        )
+        suspects = [
+            sifs[index]
+            for index in np.argsort(-guesses, kind="stable")[:_MOST_CHECKED]
+            if guesses[index] >= np.log(_NEAR)
+        ]
+        if all(
+            problem.holds(verdict, {unit: hours}) for verdict in [*(v for v in sifs if not v.upper_meets), *suspects]
+        ):
+            return hours
+    return None
+
+
+def _scaled(model: Model, measure: Measure) -> dict[str, np.ndarray]:
+    """The log of the figure as each group's planning rate in turn is multiplied by each factor."""
+
+    def calculate() -> dict[str, np.ndarray]:
+        own = np.eye(len(model.rates), dtype=bool)[:, :, None]
+        rates = {
+            name: rate * np.where(own[row], _FACTORS, 1) for row, (name, rate) in enumerate(model.planning.items())
+        }
+        return dict(zip(rates, np.log(model.at(measure, rates) + 1e-300), strict=True))
+
+    return model.remember(("scaled", measure), calculate)

@@ -1,0 +1,61 @@
+"""The `followup` command, and how its errors end."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from followup import __version__
+from followup.cli import calc, loading, results, reviewing, starting
+from followup.cli.options import ConfigFile, Db, Shared
+from followup.cli.terminal import say
+from followup.plant.errors import FollowupError
+
+app = typer.Typer(
+    help="Follow up safety instrumented systems in operation. To see it work, run: followup demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for commands in (starting, loading, results, reviewing):
+    app.add_typer(commands.app)
+app.add_typer(calc.app, name="calc")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"followup {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    context: typer.Context,
+    db: Db = None,
+    config: ConfigFile = None,
+    _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    context.obj = Shared(db, config)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Output that is piped or saved would otherwise take the locale's encoding, which may lack λ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="followup")
+    except FollowupError as error:
+        say(str(error), "Error")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"{error.filename or 'A file'} could not be used: {error.strerror or error}.", "Error")
+    except MemoryError:
+        say("The computer ran out of memory. Nothing was lost; try with fewer files at a time.", "Error")
+    sys.exit(1)

@@ -1,0 +1,153 @@
+"""Commands that bring data in, or set it right."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from followup.cli.files import save
+from followup.cli.options import By, ConfigFile, Db, PlantName, Reason, day_option, opened
+from followup.cli.terminal import out
+from followup.plant.errors import FollowupError
+from followup.plant.wording import counted
+
+app = typer.Typer()
+
+ROWS_REJECTED = 3
+
+_Table = Literal["groups", "tags", "sifs", "notifications", "tests", "demands", "bypasses", "events"]
+
+
+@app.command("import")
+def import_(
+    context: typer.Context,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, workbooks or folders.")],
+    plant: Annotated[
+        str, typer.Option("--plant", metavar="NAME", help="The plant. It is created if it is new.")
+    ] = "main",
+    observed_from: Annotated[
+        date | None, day_option("--observed-from", "These logs are complete from this day.")
+    ] = None,
+    observed_to: Annotated[date | None, day_option("--observed-to", "These logs are complete up to this day.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how each column is understood, and store nothing.")
+    ] = False,
+    mapping: Annotated[
+        Path | None, typer.Option("--mapping", metavar="FILE", help="The site's own columns and codes.")
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None, typer.Option("--date-order", help="Where the dates cannot settle it.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="Such as cp1252.")] = None,
+    table: Annotated[
+        _Table | None,
+        typer.Option("--table", metavar="KIND", help="The kind of table, where neither name nor columns tell."),
+    ] = None,
+    by: By = None,
+    db: Db = None,
+    config: ConfigFile = None,
+) -> None:
+    """Load the register and the logs."""
+    from followup.cli.import_summary import print_import
+    from followup.operations.config import read_mapping
+    from followup.operations.importing import import_files
+
+    with opened(context, db, config, by) as workspace:
+        site = read_mapping(mapping) if mapping else workspace.config.of(plant).mapping
+        site = site.model_copy(
+            update={"date_order": date_order or site.date_order, "encoding": encoding or site.encoding}
+        )
+        summary = import_files(
+            workspace,
+            paths,
+            plant,
+            observed_from=observed_from,
+            observed_to=observed_to,
+            mapping=site,
+            kind=table,
+            dry_run=dry_run,
+        )
+        print_import(summary, dry_run)
+    if summary.rejected:
+        raise typer.Exit(ROWS_REJECTED)
+
+
+@app.command()
+def rejects(
+    context: typer.Context,
+    export: Annotated[Path, typer.Option("--export", metavar="FILE", help="An .xlsx or .csv file to mend and import.")],
+    plant: PlantName = None,
+    db: Db = None,
+    config: ConfigFile = None,
+) -> None:
+    """Export the rejected rows, to mend them and import them again."""
+    from followup.operations.corrections import open_rejects
+    from followup.plant.history import source
+    from followup.reports.formats import as_csv
+    from followup.reports.workbooks import reject_tables, rejects_workbook
+
+    with opened(context, db, config) as workspace:
+        rows = open_rejects(workspace, plant)
+    if not rows:
+        out("There are no rejected rows.")
+        return
+    tables = reject_tables((row.id, row.log, source(row.file, row.row), row.cause, row.cells) for row in rows)
+    if export.suffix.lower() != ".csv":
+        save(export, rejects_workbook(tables))
+    elif len(tables) == 1:
+        save(export, as_csv(*tables.values()).encode("utf-8-sig"))
+    else:
+        raise FollowupError(
+            "The rows come from files with different columns, which one CSV file cannot hold. Export to .xlsx."
+        )
+    out(
+        f"Wrote {counted(len(rows), 'row')} to {export}. Mend them there, keep the column 'reject', "
+        "and import the file."
+    )
+
+
+@app.command()
+def dismiss(
+    context: typer.Context,
+    reason: Reason,
+    reject: Annotated[
+        list[int] | None, typer.Option("--reject", metavar="N", help="A rejected row that hides nothing. Repeatable.")
+    ] = None,
+    name: Annotated[
+        list[str] | None, typer.Option("--name", metavar="NAME", help="A tag or SIF outside the register. Repeatable.")
+    ] = None,
+    all_unmatched: Annotated[bool, typer.Option("--all-unmatched", help="Every name that is unmatched today.")] = False,
+    plant: PlantName = None,
+    by: By = None,
+    db: Db = None,
+    config: ConfigFile = None,
+) -> None:
+    """Stop the alert for rejected rows or unmatched names."""
+    from followup.operations import corrections
+
+    if not (reject or name or all_unmatched):
+        raise typer.BadParameter("Give --reject, --name or --all-unmatched.")
+    with opened(context, db, config, by) as workspace:
+        rows, names = corrections.dismiss(
+            workspace, plant, reason, rejects=reject or (), names=name or (), all_unmatched=all_unmatched
+        )
+    out(f"Dismissed {counted(rows, 'rejected row')} and {counted(names, 'name')}. The next run takes it into account.")
+
+
+@app.command()
+def withdraw(
+    context: typer.Context,
+    number: Annotated[int, typer.Argument(metavar="IMPORT", help="Its number in 'followup show imports'.")],
+    reason: Reason,
+    plant: PlantName = None,
+    by: By = None,
+    db: Db = None,
+    config: ConfigFile = None,
+) -> None:
+    """Take back a mistaken import, on the record."""
+    from followup.operations import corrections
+
+    with opened(context, db, config, by) as workspace:
+        corrections.withdraw(workspace, plant, number, reason)
+    out(f"Import {number} is withdrawn. The next run leaves it out; earlier runs stay as they are.")

@@ -1,0 +1,98 @@
+"""Withdrawing an import, dismissing what needs no mending, and acknowledging alerts. Each goes on the record."""
+
+from collections.abc import Collection
+
+from followup.classify.rulebook import load_rulebook
+from followup.ingest.register_checks import build_register
+from followup.operations.stored_run import open_run
+from followup.operations.workspace import Workspace, required_reason
+from followup.plant.errors import FollowupError
+from followup.plant.logs import LOGS
+from followup.plant.matching import unknown_names
+from followup.plant.register import folded
+from followup.plant.wording import listed
+from followup.store import journal
+from followup.store.records import current_records
+from followup.store.registers import load_register
+from followup.store.rejects import StoredReject, dismiss_names, dismissed_names, load_rejects, settle_rejects
+from followup.store.reviews import save_acknowledgements
+
+
+def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) -> None:
+    """Later runs see the plant as if the import had not been made. Earlier runs stay as they are."""
+    plant, reason = workspace.plant_name(plant), required_reason(reason)
+    with workspace.job(plant), workspace.writing() as connection:
+        before = journal.find_state(connection, plant)
+        if number in before.withdrawn:
+            raise FollowupError(f"Import {number} has been withdrawn already.")
+        if not any(entry.id == number and entry.action == "import" for entry in before.entries()):
+            raise FollowupError(f"The plant '{plant}' has no import {number}. See 'followup show imports'.")
+        state = journal.record(connection, plant, "withdrawal", workspace.user, reason)
+        journal.withdraw(state, number)
+        try:
+            build_register(load_register(state), [], load_rulebook(workspace.config.of(plant).settings.rules))
+        except FollowupError as error:
+            raise FollowupError(
+                f"Later tables rest on import {number}. Import a mended register instead. Without it: {error}"
+            ) from None
+
+
+def open_rejects(workspace: Workspace, plant: str | None) -> list[StoredReject]:
+    with workspace.state(plant) as state:
+        return [reject for reject in load_rejects(state) if reject.state == "open"]
+
+
+def dismiss(
+    workspace: Workspace,
+    plant: str | None,
+    reason: str,
+    *,
+    rejects: Collection[int] = (),
+    names: Collection[str] = (),
+    all_unmatched: bool = False,
+) -> tuple[int, int]:
+    """Say that rejected rows hide nothing, or that names lie outside the register. Returns how many of each."""
+    plant, reason = workspace.plant_name(plant), required_reason(reason)
+    prefixes = workspace.config.of(plant).settings.tag_prefixes
+    with workspace.writing() as connection:
+        state = journal.record(connection, plant, "dismissal", workspace.user, reason)
+        if unknown := set(rejects) - {reject.id for reject in load_rejects(state) if reject.state == "open"}:
+            raise FollowupError(
+                f"There is no open reject {listed(sorted(map(str, unknown)))}. See 'followup show rejects'."
+            )
+        strays: set[str] = set()
+        if names or all_unmatched:
+            register, dismissed = load_register(state), dismissed_names(state)
+            strays = {
+                folded(name)
+                for log in LOGS.values()
+                for name in unknown_names(register, log, current_records(state, log.name), prefixes, dismissed)
+            }
+        if known := [name for name in names if folded(name) not in strays]:
+            raise FollowupError(f"No unmatched record has the name {listed(known)}. See 'followup show unmatched'.")
+        chosen = strays if all_unmatched else set(map(folded, names))
+        if not rejects and not chosen:
+            raise FollowupError("There is nothing to dismiss.")
+        settle_rejects(state, rejects)
+        dismiss_names(state, chosen)
+    return len(set(rejects)), len(chosen)
+
+
+def acknowledge(workspace: Workspace, plant: str | None, subject: str, kind: str | None = None, note: str = "") -> int:
+    """Mark the latest run's alerts on a subject as seen. It holds until an alert worsens or clears."""
+    run = open_run(workspace, plant)
+    alerts = run.alerts()
+    chosen = alerts[(alerts["subject"].str.casefold() == subject.casefold()) & alerts["state"].isin(["new", "open"])]
+    chosen = chosen[chosen["kind"] == kind] if kind else chosen
+    if chosen.empty:
+        raise FollowupError(
+            f"No {f'{kind} ' if kind else ''}alert on '{subject}' is waiting to be acknowledged. "
+            "See 'followup show alerts'."
+        )
+    with workspace.writing() as connection:
+        state = journal.record(connection, run.record.plant, "acknowledgement", workspace.user, note.strip())
+        save_acknowledgements(
+            state,
+            ((alert.kind, alert.subject, alert.first_seen.date(), alert.severity) for alert in chosen.itertuples()),
+        )
+    return len(chosen)

@@ -1,0 +1,120 @@
+"""Recording what reviewers decide about failures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+
+from followup.assessment.study import Study
+from followup.ingest.review_sheet import read_review_sheet
+from followup.ingest.values import read_choice
+from followup.operations.workspace import Workspace, required_reason
+from followup.plant.errors import FollowupError
+from followup.plant.history import Mark
+from followup.plant.register import folded
+from followup.plant.wording import listed
+from followup.store import journal
+from followup.store.history import load_history
+from followup.store.registers import load_register
+from followup.store.reviews import save_decision
+
+
+@dataclass(frozen=True)
+class Review:
+    """A decision as someone wrote it. `seen` is the fingerprint of the record that they had before them."""
+
+    failure: str
+    failure_class: str
+    reason: str
+    mark: str = ""
+    by: str = ""
+    tag: str = ""
+    seen: str = ""
+    origin: str = ""
+
+
+def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -> int:
+    """Record all the decisions or, if any is faulty, none. Returns how many were not on record already."""
+    workspace.must_be_allowed()
+    with workspace.state(plant) as state:
+        history = load_history(state, workspace.today(state.plant))
+        study = Study(load_register(state), history, workspace.config.of(state.plant).settings)
+    failures = study.failures
+    by_id = failures.groupby(failures["id"].str.casefold()).indices
+    standing = {(d.failure, d.tag): (d.fingerprint, d.failure_class, d.mark, d.reason) for d in history.decisions}
+    checked, errors = [], []
+    for review in reviews:
+        try:
+            rows = by_id.get(review.failure.casefold(), by_id.get(review.failure.lstrip("0"), []))
+            failure = _one(failures.iloc[rows], review)
+            decision = (failure["fingerprint"], *_verdict(review), required_reason(review.reason))
+            if standing.get((failure["id"], failure["tag"])) != decision:
+                checked.append((failure, decision, review.by.strip() or workspace.user))
+        except FollowupError as error:
+            errors.append(f"{review.origin}: {error}" if review.origin else str(error))
+    if errors:
+        raise FollowupError("\n".join([*errors, "No decision was recorded."]))
+    with workspace.writing() as connection:
+        for failure, (fingerprint, failure_class, mark, reason), by in checked:
+            save_decision(
+                journal.record(connection, state.plant, "decision", by, reason),
+                failure["id"],
+                failure["tag"],
+                fingerprint,
+                failure_class,
+                mark,
+            )
+    return len(checked)
+
+
+def _one(candidates: pd.DataFrame, review: Review) -> dict[str, Any]:
+    found = [
+        row
+        for row in candidates.fillna({"tag": ""}).to_dict("records")
+        if not review.tag or folded(row["tag"]) == folded(review.tag)
+    ]
+    if not found:
+        raise FollowupError(
+            f"There is no failure '{review.failure}'{f' on {review.tag}' if review.tag else ''}. "
+            "See 'followup show failures'."
+        )
+    if len(found) > 1:
+        raise FollowupError(
+            f"'{review.failure}' stands for failures on {listed([row['tag'] for row in found])}. Say which with --tag."
+        )
+    if review.seen and review.seen != found[0]["fingerprint"]:
+        raise FollowupError(
+            f"The record {review.failure} has changed since it was put up for review. Run again, and look at it anew."
+        )
+    return found[0]
+
+
+def _verdict(review: Review) -> tuple[str, str | None]:
+    mark = review.mark.strip().lower().replace("-", "_").replace(" ", "_") or None
+    if mark not in (None, *get_args(Mark)):
+        raise FollowupError(f"'{review.mark}' is no mark. Write {', '.join(get_args(Mark))}, or nothing.")
+    if not review.failure_class and not mark:
+        raise FollowupError("The class is missing. Write DU, DD, S or NA.")
+    try:
+        return read_choice(review.failure_class or "DU", "notifications", "class"), mark
+    except FollowupError:
+        raise FollowupError(f"'{review.failure_class}' is no class. Write DU, DD, S or NA.") from None
+
+
+def decide_from_workbook(workspace: Workspace, plant: str | None, path: Path, by: str = "") -> int:
+    reviews = [
+        Review(
+            row["id"],
+            row.get("class", ""),
+            row.get("reason", ""),
+            row.get("mark", ""),
+            row.get("by") or by,
+            row.get("tag", ""),
+            row.get("fingerprint", ""),
+            origin,
+        )
+        for origin, row in read_review_sheet(path).items()
+    ]
+    return decide(workspace, plant, reviews)

@@ -1,0 +1,10 @@
+"""Names in the workbooks that go out to people and come back."""
+
+GUIDE_SHEET = "Guide"
+
+REVIEW_SHEET = "Review"
+REVIEW_ANSWERS = ("class", "reason", "mark", "by")
+
+# The columns that an export of rejected rows adds. They are no part of the record.
+REJECT_NUMBER, REJECT_CAUSE, REJECT_SOURCE = REJECT_COLUMNS = "reject", "reject_cause", "reject_source"
+SURPLUS = "surplus cells"

@@ -1,0 +1,276 @@
+"""The charts that the reports and the dashboard share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+import vl_convert
+
+from followup.reports.fields import COLOURS, graded
+
+Chart = Any
+
+_BLUE, _GREY = "#1f5fa8", "#7a8594"
+_SCIENTIFIC = "format(datum.value, '.0e')"
+_STATUSES = alt.Scale(
+    domain=[graded(status) for status in ("failing", "at_risk", "ok")],
+    range=[COLOURS[tone] for tone in ("bad", "warn", "good")],
+)
+_BELOW = alt.Legend(orient="bottom", title=None, labelLimit=300)
+
+
+def svg(chart: Chart, width: int = 640) -> str:
+    sized = chart.properties(width=width, autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
+    styled = (
+        sized.configure(font="Liberation Sans, Arial, Helvetica, sans-serif")
+        .configure_view(stroke=None)
+        .configure_axis(gridColor="#e8ebef")
+    )
+    return vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
+
+
+def _log_axis(values: Sequence[float] | pd.Series, title: str, scientific: bool = True) -> dict[str, Any]:
+    """Whole decades around the values, so that every label is a power of ten."""
+    logs = np.log10([value for value in values if value > 0] or [1.0])
+    low, high = int(np.floor(logs.min() - 0.02)), int(np.ceil(logs.max() + 0.02))
+    ticks = [10.0**power for power in range(max(low, high - 8), high + 1)]
+    axis = alt.Axis(values=ticks, title=title, labelExpr=_SCIENTIFIC if scientific else "format(datum.value, '~g')")
+    return {"scale": alt.Scale(type="log", domain=[ticks[0], ticks[-1]], clamp=True), "axis": axis}
+
+
+def _marks(data: pd.DataFrame, x: Any, y: Any, names: dict[str, str], colour: Any) -> Chart:
+    """A point for each of two columns, told apart by shape."""
+    points = data.rename(columns=names).melt(
+        [name for name in data if name not in names], var_name="mark", value_name="value"
+    )
+    shapes = alt.Shape(
+        "mark:N", scale=alt.Scale(domain=list(names.values()), range=["diamond", "circle"]), legend=_BELOW
+    )
+    first = alt.datum.mark == next(iter(names.values()))
+    return (
+        alt.Chart(points)
+        .mark_point(filled=True, size=70, opacity=1)
+        .encode(x=x, y=y, shape=shapes, color=alt.condition(first, alt.value(_GREY), colour))
+    )
+
+
+def _line_at(value: float, label: str, colour: str, vertical: bool = False) -> Chart:
+    line = alt.Chart(pd.DataFrame({"value": [value], "label": [label]}))
+    place = {"x" if vertical else "y": "value:Q"}
+    corner = {"y" if vertical else "x": alt.value(0)}
+    return line.mark_rule(color=colour, strokeDash=[5, 3]).encode(**place) + line.mark_text(
+        align="center" if vertical else "left", dx=0 if vertical else 4, dy=-7, color=colour
+    ).encode(text="label:N", **place, **corner)
+
+
+def margins(sifs: pd.DataFrame) -> Chart:
+    """Each SIF's figure over its limit. `sifs` comes from `by_measure`."""
+    data = pd.DataFrame(
+        {
+            "sif": sifs["sif"],
+            "status": sifs["status"].map(graded),
+            **{name: sifs[name] / sifs["limit"] for name in ("design", "figure", "upper")},
+        }
+    )
+    y = alt.Y("sif:N", sort=data["sif"].tolist(), title=None, axis=alt.Axis(labelLimit=200, grid=True))
+    axis = _log_axis(
+        [*data["design"], *data["figure"], *data["upper"], 1.0], "PFD or PFH over its limit", scientific=False
+    )
+    colour = alt.Color(
+        "status:N",
+        scale=_STATUSES,
+        legend=alt.Legend(orient="bottom", title=None, symbolType="stroke", symbolStrokeWidth=4),
+    )
+    reach = (
+        alt.Chart(data)
+        .mark_rule(strokeWidth=4, opacity=0.5)
+        .encode(x=alt.X("figure:Q", **axis), x2="upper:Q", y=y, color=colour)
+    )
+    points = _marks(data, alt.X("value:Q", **axis), y, {"design": "design", "figure": "updated"}, colour)
+    return (reach + points + _line_at(1, "limit", COLOURS["bad"], vertical=True)).properties(height=17 * len(data))
+
+
+def rates(groups: pd.DataFrame) -> Chart:
+    data = groups[["group", "lambda_du_design", "lambda_du", "lambda_du_05", "lambda_du_95"]]
+    y = alt.Y("group:N", sort=data["group"].tolist(), title=None, axis=alt.Axis(labelLimit=200, grid=True))
+    axis = _log_axis([*data["lambda_du_design"], *data["lambda_du_95"], *(data["lambda_du"] / 10)], "λDU (per hour)")
+    band = (
+        alt.Chart(data)
+        .mark_rule(strokeWidth=4, opacity=0.3, color=_BLUE)
+        .encode(x=alt.X("lambda_du_05:Q", **axis), x2="lambda_du_95:Q", y=y)
+    )
+    points = _marks(
+        data,
+        alt.X("value:Q", **axis),
+        y,
+        {"lambda_du_design": "design", "lambda_du": "updated, with its 90% interval"},
+        alt.value(_BLUE),
+    )
+    return (band + points).properties(height=17 * len(data))
+
+
+def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: float) -> Chart:
+    """The rate with its band, against the design rate and the high-demand line; the demands are ticks along the foot."""
+    axis = _log_axis(
+        [*history["demand_rate_95"], *history["demand_rate_per_year"], design / 2, line * 2],
+        "Demands a year",
+        scientific=False,
+    )
+    x = alt.X("date:T", title=None, axis=alt.Axis(grid=False, tickCount=8))
+    base = alt.Chart(history.iloc[:: len(history) // 1500 + 1])
+    band = base.mark_area(opacity=0.18, color=_BLUE).encode(
+        x=x, y=alt.Y("demand_rate_05:Q", **axis), y2="demand_rate_95:Q"
+    )
+    rate = base.mark_line(color=_BLUE, strokeWidth=2.5).encode(x=x, y="demand_rate_per_year:Q")
+    days = pd.DataFrame({"date": demands.dt.normalize().drop_duplicates().tail(2000)})
+    ticks = (
+        alt.Chart(days)
+        .mark_point(shape="triangle-up", filled=True, size=70, color="#1c2430", opacity=0.85)
+        .encode(x=x, y=alt.value(alt.expr("height - 5")))
+    )
+    return (
+        band + rate + ticks + _line_at(design, "design", _GREY) + _line_at(line, "high demand", COLOURS["bad"])
+    ).properties(height=190)
+
+
+def sil_bands(sif: pd.Series, lower: float, upper: float) -> Chart:
+    """One SIF's design and updated figure, with a 90% interval, against the SIL bands."""
+    shift, unit = (4, "PFH (per hour)") if sif["measure"] == "pfh" else (0, "PFD")
+    bands = pd.DataFrame(
+        {
+            "band": [f"SIL {n}" for n in (1, 2, 3, 4)],
+            "right": [10.0 ** -(n + shift) for n in (1, 2, 3, 4)],
+            "shade": [0.05, 0.12] * 2,
+        }
+    )
+    bands = bands.assign(left=bands["right"] / 10, middle=bands["right"] / 10**0.5)
+    axis = _log_axis(
+        [
+            bands["left"].min() * 1.1,
+            bands["right"].max() / 1.1,
+            sif["design"],
+            sif["figure"],
+            upper,
+            sif["limit"] / 1.1,
+        ],
+        unit,
+    )
+    base = alt.Chart(bands)
+    back = base.mark_rect(color=_GREY).encode(
+        x=alt.X("left:Q", **axis), x2="right:Q", opacity=alt.Opacity("shade:Q", scale=None)
+    )
+    names = base.mark_text(color=_GREY, dy=9).encode(x="middle:Q", y=alt.value(0), text="band:N")
+    data = pd.DataFrame(
+        {
+            "case": ["design", "updated"],
+            "value": [sif["design"], sif["figure"]],
+            "lower": [sif["design"], lower],
+            "upper": [sif["design"], upper],
+        }
+    )
+    y = alt.Y("case:N", title=None, scale=alt.Scale(padding=1.0, type="point"))
+    reach = alt.Chart(data).mark_rule(strokeWidth=6, opacity=0.35, color=_BLUE).encode(x="lower:Q", x2="upper:Q", y=y)
+    points = alt.Chart(data).mark_point(filled=True, size=110, opacity=1, color=_BLUE).encode(x="value:Q", y=y)
+    return (back + names + reach + points + _line_at(sif["limit"], "limit", COLOURS["bad"], vertical=True)).properties(
+        height=190
+    )
+
+
+def pfd_over_time(curve: pd.DataFrame, average: float, limit: float) -> Chart:
+    axis = _log_axis([curve["pfd"].max(), average / 10, limit], "PFD")
+    line = (
+        alt.Chart(curve)
+        .mark_line(color=_BLUE)
+        .encode(x=alt.X("months:Q", title="Months into the test cycle"), y=alt.Y("pfd:Q", **axis))
+    )
+    return (
+        line + _line_at(average, "average", _GREY) + _line_at(limit, "limit for the average", COLOURS["bad"])
+    ).properties(height=240)
+
+
+def shares(parts: pd.DataFrame) -> Chart:
+    y = alt.Y("source:N", sort=parts["source"].tolist(), title=None, axis=alt.Axis(labelLimit=260))
+    return (
+        alt.Chart(parts)
+        .mark_bar(color=_BLUE)
+        .encode(x=alt.X("share:Q", title="Share of the figure", axis=alt.Axis(format="%")), y=y)
+        .properties(height=240)
+    )
+
+
+def lines(data: pd.DataFrame, x: Any, title: str) -> Chart:
+    """The other columns of `data` against `x`, on a log axis, told apart by colour and by dash."""
+    name = x.shorthand.partition(":")[0]
+    series = [column for column in data if column != name]
+    long = data.melt(name, var_name="series", value_name="value").dropna()
+    colours = alt.Scale(domain=series, range=[_BLUE, _GREY, COLOURS["bad"], COLOURS["warn"]][: len(series)])
+    encoded = alt.Chart(long).encode(
+        x=x,
+        y=alt.Y("value:Q", **_log_axis(long["value"], title)),
+        color=alt.Color("series:N", scale=colours, legend=_BELOW),
+    )
+    return (
+        encoded.mark_line().encode(strokeDash=alt.StrokeDash("series:N", scale=alt.Scale(domain=series), legend=None))
+        + encoded.mark_point(filled=True)
+    ).properties(height=260)
+
+
+def over_runs(history: pd.DataFrame, unit: str) -> Chart:
+    data = history[["as_of", "figure", "upper", "limit"]].rename(columns={"figure": "updated", "upper": "planning"})
+    return lines(data, alt.X("as_of:T", title="Run as of", axis=alt.Axis(format="%Y-%m-%d", tickCount=4)), unit)
+
+
+def rate_by_year(history: pd.DataFrame, design: float) -> Chart:
+    axis = _log_axis([*history["lambda_du_95"], *(history["lambda_du"] / 5), design], "λDU (per hour)")
+    base = alt.Chart(history).encode(x=alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)))
+    band = base.mark_area(opacity=0.18, color=_BLUE).encode(y=alt.Y("lambda_du_05:Q", **axis), y2="lambda_du_95:Q")
+    return (
+        band + base.mark_line(color=_BLUE, point=True).encode(y="lambda_du:Q") + _line_at(design, "design", _GREY)
+    ).properties(height=240)
+
+
+def densities(curves: pd.DataFrame) -> Chart:
+    """`curves` has a column `rate`, and one of densities for each belief."""
+    series = [column for column in curves if column != "rate"]
+    long = curves.melt("rate", var_name="belief", value_name="density")
+    colours = alt.Scale(domain=series, range=[_GREY, _BLUE, COLOURS["warn"]][: len(series)])
+    return (
+        alt.Chart(long)
+        .mark_line(strokeWidth=2.5)
+        .encode(
+            x=alt.X("rate:Q", **_log_axis(curves["rate"], "λDU (per hour)")),
+            y=alt.Y("density:Q", axis=None),
+            color=alt.Color("belief:N", scale=colours, legend=_BELOW),
+            strokeDash=alt.StrokeDash(
+                "belief:N", scale=alt.Scale(domain=series, range=[[5, 3], [1, 0], [2, 2]][: len(series)]), legend=_BELOW
+            ),
+        )
+        .properties(height=240)
+    )
+
+
+def expected_and_observed(history: pd.DataFrame, design: float) -> Chart:
+    """DU failures to date, against what the design rate gives for the same exposure."""
+    data = pd.DataFrame(
+        {
+            "year": history["year"],
+            "observed": history["du_failures"].cumsum(),
+            "expected at the design rate": design * history["exposure_h"].cumsum(),
+        }
+    )
+    series = list(data.columns[1:])
+    return (
+        alt.Chart(data.melt("year", var_name="series", value_name="failures"))
+        .mark_line(strokeWidth=2.5)
+        .encode(
+            x=alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            y=alt.Y("failures:Q", title="DU failures to date"),
+            color=alt.Color("series:N", scale=alt.Scale(domain=series, range=[_BLUE, _GREY]), legend=_BELOW),
+            strokeDash=alt.StrokeDash(
+                "series:N", scale=alt.Scale(domain=series, range=[[1, 0], [5, 3]]), legend=_BELOW
+            ),
+        )
+        .properties(height=240)
+    )

@@ -1,0 +1,68 @@
+"""A run's report in the format asked for, and a view as JSON or CSV."""
+
+import csv
+import io
+import json
+from typing import Any, Literal
+
+import pandas as pd
+
+from followup.reports.fields import field
+from followup.reports.run import Run
+
+Format = Literal["html", "pdf", "xlsx"]
+FORMATS: tuple[Format, ...] = ("html", "pdf", "xlsx")
+
+
+def render_report(run: Run, kind: Format, only_intervals: bool = False) -> bytes:
+    # Imported here, as `show` has no use for the chart and PDF libraries and should not wait for them.
+    from followup.reports import html, pdf, sections, workbooks
+
+    if kind == "xlsx":
+        return workbooks.report_workbook(run, only_intervals)
+    document = sections.report(run, only_intervals, on_paper=kind == "pdf")
+    return pdf.render_pdf(document) if kind == "pdf" else html.render_html(document)
+
+
+def report_name(run: Run, kind: Format, only_intervals: bool = False) -> str:
+    identity = run.identity
+    return (
+        f"{identity.plant}-{'intervals' if only_intervals else 'report'}-{identity.as_of}-run{identity.number}.{kind}"
+    )
+
+
+def _plain_columns(frame: pd.DataFrame) -> dict[str, list[Any]]:
+    columns = {}
+    for name in frame:
+        column = frame[name]
+        if column.dtype.kind == "M":
+            column = column.dt.strftime("%Y-%m-%d" if field(name).kind == "day" else "%Y-%m-%dT%H:%M:%S")
+        columns[name] = column.astype(object).where(column.notna(), None).tolist()
+    return columns
+
+
+def as_json(frame: pd.DataFrame) -> str:
+    """One array of objects, an object to a line, at full precision."""
+    columns = _plain_columns(frame)
+    rows = [
+        json.dumps(dict(zip(columns, row, strict=True)), allow_nan=False) for row in zip(*columns.values(), strict=True)
+    ]
+    return "[" + ",".join(f"\n  {row}" for row in rows) + ("\n]\n" if rows else "]\n")
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, so it gets the apostrophe that marks text."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return (
+        f"'{value}"
+        if isinstance(value, str) and (value[:1] in ("\t", "\r") or value.lstrip().startswith(("=", "+", "-", "@")))
+        else value
+    )
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    columns, text = _plain_columns(frame), io.StringIO()
+    writer = csv.writer(text)
+    writer.writerows(map(_inert, row) for row in (columns, *zip(*columns.values(), strict=True)))
+    return text.getvalue()

@@ -1,0 +1,130 @@
+"""What leads every view of a run: the counts, what needs attention, and what changed."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from followup.plant.alerts import TITLES
+from followup.plant.wording import STATUS, counted, listed, plain
+from followup.reports.document import Block, Bullets, Paragraph, Tiles
+from followup.reports.fields import SIGNS
+from followup.reports.run import Run
+
+# These speak of the evidence as a whole, so their subject adds nothing to their message.
+_SELF_EXPLAINING = (
+    "awaiting_review",
+    "class_disputed",
+    "log_missing",
+    "log_stale",
+    "log_gap",
+    "log_spans_differ",
+    "rate_model_fallback",
+)
+
+
+def tiles(run: Run) -> Tiles:
+    sifs, actions = run.views["sifs"], run.views["intervals"]["action"]
+    counts = (
+        ((sifs["status"] == "failing").sum(), "failing", "bad"),
+        ((sifs["status"] == "at_risk").sum(), "at risk", "warn"),
+        ((sifs["status"] == "ok").sum(), "ok", "good"),
+        ((sifs["demand_status"] == "high").sum(), "in high demand", "bad"),
+        ((sifs["demand_status"] == "drifting").sum(), "drifting", "warn"),
+        ((actions == "shorten").sum(), "intervals to shorten", "warn"),
+        ((actions == "extend").sum(), "intervals to extend", "good"),
+    )
+    return Tiles([(f"{count:,}", label, tone if count else "plain") for count, label, tone in counts])
+
+
+def verdict_line(run: Run) -> str:
+    sifs = run.views["sifs"]
+    counts = [f"{(sifs['status'] == status).sum():,} {STATUS[status]}" for status in ("failing", "at_risk", "ok")]
+    return f"{counted(len(sifs), 'SIF')}: {', '.join(counts)}."
+
+
+def live_alerts(run: Run) -> pd.DataFrame:
+    alerts = run.alerts()
+    return alerts[alerts["state"] != "cleared"]
+
+
+def attention(run: Run, each: int) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
+    """For each kind of alert, most urgent first: its severity, its title, and (subject, message) for the first few."""
+    for kind, alerts in live_alerts(run).groupby("kind", sort=False):
+        named = kind not in _SELF_EXPLAINING
+        lines = [
+            (
+                alert.subject if named else "",
+                alert.message + (" (acknowledged)" if alert.state == "acknowledged" else ""),
+            )
+            for alert in alerts.head(each).itertuples()
+        ]
+        if len(alerts) > each:
+            lines.append(("", f"Also {listed(alerts['subject'].tolist()[each:], 6)}."))
+        yield (
+            alerts["severity"].iloc[0],
+            TITLES.get(kind, kind) + (f" ({len(alerts):,})" if len(alerts) > 1 else ""),
+            lines,
+        )
+
+
+def to_do(run: Run) -> Block:
+    """A line for each kind of alert, short enough for a first page."""
+    items = []
+    for kind, alerts in live_alerts(run).groupby("kind", sort=False):
+        sign = SIGNS.get(alerts["severity"].iloc[0], "○")
+        alone = kind in _SELF_EXPLAINING and len(alerts) == 1
+        text = (
+            alerts["message"].iloc[0].partition(" See '")[0] if alone else f"{listed(alerts['subject'].tolist(), 6)}."
+        )
+        items.append((f"{sign} {TITLES.get(kind, kind)}", text))
+    return Bullets(items) if items else Paragraph("Nothing needs attention.")
+
+
+def changes(run: Run) -> list[Block]:
+    if (previous := run.previous) is None:
+        return [Paragraph("This is the plant's first run, so there is nothing to compare it with.")]
+    items = [
+        *_moves(previous.views["sifs"], run.views["sifs"], "sif", "status", "Verdict"),
+        *_moves(previous.views["sifs"], run.views["sifs"], "sif", "demand_status", "Demand"),
+        *_moves(previous.views["intervals"], run.views["intervals"], "group", "recommended_months", "Advised months"),
+    ]
+    alerts = run.views["alerts"]
+    for lead, chosen in (
+        ("New alerts", alerts["state"] == "new"),
+        ("Worsened alerts", alerts["worsened"]),
+        ("Cleared alerts", alerts["state"] == "cleared"),
+    ):
+        if names := [
+            f"{alert.subject} ({TITLES.get(alert.kind, alert.kind)})" for alert in alerts[chosen].itertuples()
+        ]:
+            items.append((lead, f"{listed(names, 5)}."))
+    if previous.identity.register_version != run.identity.register_version:
+        items.append(
+            (
+                "Register",
+                f"Version {run.identity.register_version} replaced version {previous.identity.register_version}.",
+            )
+        )
+    since = f"run {previous.identity.number}, as of {previous.identity.as_of}"
+    return (
+        [Paragraph(f"Since {since}:"), Bullets(items)]
+        if items
+        else [Paragraph(f"No verdict, advice or alert has changed since {since}.")]
+    )
+
+
+def _moves(before: pd.DataFrame, after: pd.DataFrame, key: str, column: str, lead: str) -> Iterator[tuple[str, str]]:
+    old = dict(zip(before[key], before[column], strict=True))
+
+    def word(value: str | float) -> str:
+        return STATUS.get(value, value) if isinstance(value, str) else plain(value)
+
+    moved = [
+        f"{name} from {word(old[name])} to {word(new)}"
+        for name, new in zip(after[key], after[column], strict=True)
+        if old.get(name, new) != new
+    ]
+    if moved:
+        yield lead, f"{listed(moved, 6)}."
+    if column == "status" and (gone := sorted(old.keys() - set(after[key]))):
+        yield "No longer in the register", f"{listed(gone, 6)}."

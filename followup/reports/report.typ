@@ -1,0 +1,88 @@
+#let data = json(bytes(sys.inputs.data))
+#let doc = data.document
+#let colour(tone) = rgb(data.colours.at(tone))
+#let (faint, rule, shade) = (rgb("#55606e"), 0.5pt + rgb("#d5dae0"), rgb("#f3f5f8"))
+
+#set document(title: doc.title + ": " + doc.subtitle)
+// Typst carries the last of these fonts with it, so a machine with none of the others still gets a report.
+#set text(font: ("Liberation Sans", "Arial", "Helvetica", "DejaVu Sans", "Libertinus Serif"), size: 9pt, fill: rgb("#1c2430"))
+#set page(paper: "a4", margin: (x: 17mm, y: 18mm), footer: context text(7.5pt, fill: faint)[
+  #doc.title · #doc.subtitle #h(1fr) #counter(page).display("1 of 1", both: true)
+])
+#show heading.where(level: 1): it => block(above: 22pt, below: 9pt, width: 100%, sticky: true, inset: (bottom: 4pt), stroke: (bottom: 1pt + rgb("#1f5fa8")), text(14pt, it.body))
+#show heading.where(level: 2): it => block(above: 14pt, below: 7pt, sticky: true, text(10.5pt, it.body))
+
+#let graded(cell) = if cell in data.tones { box(text(fill: colour(data.tones.at(cell)), weight: "bold", cell)) } else { cell }
+
+#let draw-table(block) = {
+  let count = block.rows.first().len()
+  let figure-at(index) = block.figures.len() > 0 and block.figures.at(index)
+  let cells = ()
+  for (number, row) in block.rows.enumerate() {
+    cells.push(table.hline(stroke: rule))
+    cells += row.enumerate().map(((index, cell)) => table.cell(breakable: false, if figure-at(index) { box(cell) } else { graded(cell) }))
+    if block.notes.len() > 0 and block.notes.at(number) != "" {
+      cells.push(table.cell(colspan: count, align: left, inset: (left: 12pt, top: 0pt, bottom: 4pt), text(fill: faint, block.notes.at(number))))
+    }
+  }
+  // Each word of a figure's heading gets a line, so that the heading is no wider than it must be.
+  let label(index, words) = strong(if figure-at(index) and count > 6 { words.replace(" a year", "\u{a0}a\u{a0}year").replace("s\u{a0}a", "s a").split(" ").join(linebreak()) } else { words })
+  set text(7.8pt)
+  table(
+    columns: range(count).map(index => if index == block.wide { 1fr } else { auto }),
+    align: (x, y) => if figure-at(x) { right } else { left },
+    stroke: none,
+    inset: (x: 3.5pt, y: 3pt),
+    ..if block.header.len() > 0 {
+      (table.header(..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, label(index, words)))),)
+    },
+    ..cells,
+    table.hline(stroke: rule),
+  )
+}
+
+#let draw(it) = {
+  if it.type == "Heading" {
+    heading(level: it.level, it.text)
+  } else if it.type == "Paragraph" {
+    block(if it.small { text(7.8pt, fill: faint, it.text) } else { it.text })
+  } else if it.type == "Bullets" {
+    let lead(words) = text(weight: "bold", fill: if words.starts-with("■") { colour("bad") } else if words.starts-with("▲") { colour("warn") } else { rgb("#1c2430") }, words)
+    let long = it.items.any(((words, _)) => words.len() > 45)
+    grid(columns: (if long { 35% } else { auto }, 1fr), column-gutter: 10pt, row-gutter: 6pt, ..it.items.map(((words, rest)) => (lead(words), rest)).flatten())
+  } else if it.type == "Tiles" {
+    grid(columns: (1fr,) * it.tiles.len(), gutter: 4pt, inset: (x: 2pt, y: 8pt), fill: shade, align: center,
+      ..it.tiles.map(((figure, label, tone)) => [#text(19pt, weight: "bold", fill: colour(tone), figure) \ #text(7.5pt, label)]))
+  } else if it.type == "Table" {
+    draw-table(it)
+  } else if it.type == "Figure" {
+    block(breakable: false, {
+      image(bytes(it.svg), format: "svg", width: 92%)
+      text(7.8pt, fill: faint, it.caption)
+    })
+  } else if it.type == "Sheet" {
+    block(breakable: false, width: 100%, stroke: rule, radius: 3pt, inset: 8pt, above: 9pt, {
+      set block(spacing: 7pt)
+      grid(columns: (1fr, auto), gutter: 10pt, strong(it.title), graded(it.status))
+      set text(8pt)
+      for inner in it.blocks { draw(inner) }
+    })
+  } else if it.type == "Signatures" {
+    v(42pt)
+    grid(columns: (1fr,) * it.roles.len(), gutter: 16pt, stroke: (top: 0.6pt), inset: (top: 4pt), ..it.roles.map(role => text(7.5pt, role + ": name, date and signature")))
+  }
+}
+
+#text(21pt, weight: "bold", doc.title)
+
+#text(11pt, doc.subtitle)
+
+#let first-section = doc.blocks.position(it => it.type == "Heading" and it.level == 1)
+#for (number, it) in doc.blocks.enumerate() {
+  if number == first-section and number > 0 {
+    heading(level: 2, outlined: false)[Contents]
+    outline(title: none, depth: 1)
+    pagebreak()
+  }
+  draw(it)
+}
