@@ -1,4 +1,4 @@
-"""The register of the synthetic platform. The HIPPS takes its data from the Kristin case in Haugen (2014), chapter 4."""
+"""The register of the synthetic platform. The HIPPS has the data of the Kristin case in Haugen (2014)."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -32,7 +32,7 @@ _USUAL_RATIO = 0.7
 _RATIOS = {WORSE_GROUP: 6.0, GOOD_GROUP: 0.3}
 _BAD_ACTOR_RATIO = 160.0
 
-# For each kind of equipment: (mode, text) of a hidden failure, a detected one, a safe one, and a job that is no failure.
+# By kind of equipment: the mode and text of a hidden failure, a detected one, a safe one, and a harmless one.
 _STORIES = {
     "valve": (
         "FTC",

@@ -120,6 +120,9 @@ def _alerts(study: Study, views: dict[str, pd.DataFrame]) -> Iterator[Alert]:
 def _summary(study: Study) -> dict[str, Any]:
     return {
         "fits": [{name: value for name, value in vars(fit).items() if name != "draws"} for fit in study.fits],
+        "demand_gaps": [[str(edge) for edge in gap] for gap in span.gaps]
+        if (span := study.records.spans["demands"])
+        else [],
         "straying": asdict(study.straying),
         "pools": {
             rate.group.equipment_class: [draws.tolist() for draws in rate.pool]

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from followup.assessment.records import HOUR, Span, elapsed
+from followup.assessment.spans import HOUR, Span, elapsed
 from followup.bayes.change import likeliest_change
 from followup.bayes.demand import DemandFilter, Straying
 from followup.bayes.fits import Fit, Request, Sampler
@@ -84,6 +84,9 @@ def by_month(sifs: Sequence[Sif], trips: pd.DataFrame, span: Span | None) -> Mon
     np.maximum.at(watched, rows, hours_ago)
     ago = MONTH * np.arange(months - 1, -1, -1)
     exposure = np.clip(watched[:, None] - ago, 0, MONTH) / YEAR
+    for first, last in span.gaps:
+        silent = np.minimum(ago + MONTH, (span.end - first) / HOUR) - np.maximum(ago, (span.end - last) / HOUR)
+        exposure = np.minimum(exposure, (MONTH - np.clip(silent, 0, MONTH)) / YEAR)
     # A log that opens with a demand has no time before it; a day stands in, so that the demand is weighed.
     exposure[(counts > 0) & (exposure == 0)] = 1 / 365
     return Months(sifs, span.end - pd.to_timedelta(ago, unit="h"), counts, exposure)
@@ -101,11 +104,15 @@ def learn_straying(months: Months, sampler: Sampler, seed: int) -> tuple[Fit, St
         return Fit("demand prior", "too little data", why), Straying()
     counts, expected, design = zip(*cases, strict=True)
     fit = sampler(Request("demand prior", counts, expected, seed, design_per_year=design))
+    return fit, straying_from(fit)
+
+
+def straying_from(fit: Fit) -> Straying:
     if not fit.draws:
-        return fit, Straying()
+        return Straying()
     bias, spread = np.array(fit.draws["bias"]), np.array(fit.draws["spread"])
     # Doubt about the bias widens what is expected of any one SIF.
-    return fit, Straying(float(bias.mean()), float(np.sqrt(np.mean(spread**2) + bias.var())))
+    return Straying(float(bias.mean()), float(np.sqrt(np.mean(spread**2) + bias.var())))
 
 
 def demand_states(

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from followup.assessment.records import HOUR, Records
+from followup.assessment.records import Records
+from followup.assessment.spans import HOUR
 from followup.plant.history import TIME
 from followup.plant.register import Plant
 from followup.plant.settings import Settings

@@ -6,7 +6,8 @@ is no evidence that it works.
 
 import pandas as pd
 
-from followup.assessment.records import HOUR, Records
+from followup.assessment.records import Records
+from followup.assessment.spans import Span, hours_within
 from followup.plant.history import TIME
 from followup.plant.register import Plant
 
@@ -35,11 +36,11 @@ def tag_exposure(plant: Plant, records: Records, du: pd.DataFrame, until: pd.Tim
         table["revealed"] = revealed.fillna(table["start"]).clip(upper=table["end"])
     else:
         table["revealed"] = table["end"]
-    table["calendar_h"] = ((table["end"] - table["start"]) / HOUR).clip(lower=0)
-    table["exposure_h"] = exposure_before(table, until)
+    table["calendar_h"] = hours_within(span, table["start"], table["end"])
+    table["exposure_h"] = exposure_before(table, span, until)
     return table
 
 
-def exposure_before(tags: pd.DataFrame, moment: pd.Timestamp) -> pd.Series:
+def exposure_before(tags: pd.DataFrame, span: Span | None, moment: pd.Timestamp) -> pd.Series:
     """The part of each tag's exposure that lies before a moment."""
-    return ((tags["revealed"].clip(upper=moment) - tags["start"]) / HOUR).clip(lower=0) * tags["coverage"]
+    return hours_within(span, tags["start"], tags["revealed"].clip(upper=moment)) * tags["coverage"]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from followup.assessment.exposure import exposure_before
+from followup.assessment.spans import Span
 from followup.bayes.fits import Fit, Request, Sampler
 from followup.bayes.rates import (
     Array,
@@ -114,10 +115,16 @@ def prior_of(group: Group, settings: Settings) -> Prior:
     return Gamma.from_estimates(scale * group.lambda_du, scale * conservative)
 
 
-def gather_evidence(plant: Plant, tags: pd.DataFrame, du: pd.DataFrame, years: range) -> dict[str, Evidence]:
+def gather_evidence(
+    plant: Plant, tags: pd.DataFrame, du: pd.DataFrame, span: Span | None, this_year: int
+) -> dict[str, Evidence]:
+    years = range(span.start.year, span.end.year + 1) if span else range(this_year, this_year + 1)
     names = list(plant.groups)
     cumulative = [
-        exposure_before(tags, pd.Timestamp(year + 1, 1, 1)).groupby(tags["group"]).sum().reindex(names, fill_value=0.0)
+        exposure_before(tags, span, pd.Timestamp(year + 1, 1, 1))
+        .groupby(tags["group"])
+        .sum()
+        .reindex(names, fill_value=0.0)
         for year in years
     ]
     hours = np.diff(np.array(cumulative).reshape(len(years), len(names)), axis=0, prepend=0.0)

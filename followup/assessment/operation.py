@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from followup.assessment.calculator import Model
-from followup.assessment.records import HOUR, Records
+from followup.assessment.records import Records
+from followup.assessment.spans import HOUR
 from followup.plant.register import Plant, Sif
 from followup.plant.units import YEAR
 from followup.reliability.ages import Service

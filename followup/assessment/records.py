@@ -1,43 +1,15 @@
 """The logs set against the register: which tag or SIF each record means, and what period each log covers."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
+from followup.assessment.spans import Span, span_of
 from followup.plant.history import History, sources
 from followup.plant.logs import LOGS
 from followup.plant.matching import NearMisses, resolve, split_tags
 from followup.plant.register import Plant, folded
 from followup.plant.settings import Settings
-
-HOUR = pd.Timedelta(hours=1)
-
-
-@dataclass(frozen=True)
-class Span:
-    start: pd.Timestamp
-    end: pd.Timestamp
-
-    @property
-    def hours(self) -> float:
-        return (self.end - self.start) / HOUR
-
-    def __str__(self) -> str:
-        return f"{self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}"
-
-
-def elapsed(times: pd.Series, timezone: str | None) -> pd.Series:
-    """Wall-clock times as moments, so that a difference across a clock change is the real one."""
-    if timezone is None:
-        return times
-    return times.dt.tz_localize(timezone, ambiguous=np.ones(len(times), dtype=bool), nonexistent="shift_forward")
-
-
-def joined(spans: Iterable[Span | None]) -> Span | None:
-    known = [span for span in spans if span]
-    return Span(min(span.start for span in known), max(span.end for span in known)) if known else None
 
 
 @dataclass(frozen=True)
@@ -55,27 +27,13 @@ class Records:
     bypasses: pd.DataFrame
     unmatched: pd.DataFrame
     spans: dict[str, Span | None]
+    failure_span: Span | None
     times: dict[str, pd.Series]
     imported: frozenset[str]
 
     @property
-    def failure_span(self) -> Span | None:
-        return joined([self.spans["notifications"], self.spans["tests"]])
-
-    @property
     def proof_tests(self) -> pd.DataFrame:
         return self.tests[self.tests["kind"] != "partial"]
-
-
-def _span(history: History, name: str, times: pd.Series) -> Span | None:
-    """From the first record to the last, widened by the declared dates, and never past the run's day."""
-    day = pd.Timestamp(history.as_of)
-    declared = [(first, last) for first, last in history.observed.get(name, ()) if not first or first <= history.as_of]
-    starts = [pd.Timestamp(first) for first, _ in declared if first]
-    ends = [min(pd.Timestamp(last), day) for _, last in declared if last]
-    if len(times):
-        return Span(min([times.min(), *starts]), max([times.max(), *ends]))
-    return Span(min(starts), max(ends)) if starts and ends and min(starts) <= max(ends) else None
 
 
 def match(plant: Plant, history: History, settings: Settings) -> Records:
@@ -114,7 +72,8 @@ def match(plant: Plant, history: History, settings: Settings) -> Records:
     return Records(
         **logs,
         unmatched=unmatched.astype({"dismissed": bool}),
-        spans={name: _span(history, name, times[name]) for name in LOGS},
+        spans={name: span_of(history, {name: times[name]}) for name in LOGS},
+        failure_span=span_of(history, {name: times[name] for name in ("notifications", "tests")}),
         times=times,
         imported=frozenset(history.records),
     )

@@ -11,8 +11,8 @@ import pandas as pd
 from followup.assessment.calculator import Calculator
 from followup.assessment.demands import DemandState, demand_history
 from followup.assessment.group_rates import Evidence, GroupRate
-from followup.assessment.records import Span
 from followup.assessment.result import Assessment
+from followup.assessment.spans import Span
 from followup.assessment.verdicts import Verdict, judge
 from followup.bayes.demand import Straying
 from followup.plant.register import Plant
@@ -62,7 +62,8 @@ class Restored:
 
     def demand_history(self, sifs: list[str]) -> pd.DataFrame:
         log = self.result.views["logs"].set_index("log").loc["demands"]
-        span = None if pd.isna(log["start"]) else Span(log["start"], log["end"])
+        gaps = tuple((pd.Timestamp(first), pd.Timestamp(last)) for first, last in self.result.summary["demand_gaps"])
+        span = None if pd.isna(log["start"]) else Span(log["start"], log["end"], gaps)
         chosen = [self.plant.sifs[name] for name in sifs]
         return demand_history(
             chosen, self.result.views["demands"], span, Straying(**self.result.summary["straying"]), self.settings

@@ -56,10 +56,7 @@ class Study:
         return tag_exposure(self.plant, self.records, self.du, self.history.now)
 
     def _evidence(self, tags: pd.DataFrame, du: pd.DataFrame) -> dict[str, Evidence]:
-        span, year = self.records.failure_span, self.history.as_of.year
-        return gather_evidence(
-            self.plant, tags, du, range(span.start.year, span.end.year + 1) if span else range(year, year + 1)
-        )
+        return gather_evidence(self.plant, tags, du, self.records.failure_span, self.history.as_of.year)
 
     @cached_property
     def _pooled(self) -> tuple[Fit | None, dict[str, GroupRate]]:

@@ -89,6 +89,11 @@ class DemandFilter:
             p_above_design=self._above(now, self.design),
         )
 
+    def p_high_by_month(self) -> Array:
+        """What a run at the end of each month would have said; a row for each SIF."""
+        line = np.full(len(self.design), self.line)
+        return np.stack([self._above(belief, line) for belief in self._forward(slice(None))], axis=1)
+
     def history(self, sif: int) -> tuple[Array, Array, Array]:
         """One SIF's 5%, 50% and 95% rates in each month, in the light of the whole log."""
         rows = slice(sif, sif + 1)

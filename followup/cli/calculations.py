@@ -87,7 +87,8 @@ def _vote(text: str) -> tuple[int, int] | None:
 
 def _structure(text: str) -> Structure:
     if vote := _vote(text):
-        text = f"{text}({', '.join(chr(ord('A') + index) if vote[1] <= 26 else f'T{index + 1}' for index in range(vote[1]))})"
+        tags = [chr(ord("A") + index) if vote[1] <= 26 else f"T{index + 1}" for index in range(vote[1])]
+        text = f"{text}({', '.join(tags)})"
     return parse_structure(text)
 
 
@@ -280,7 +281,8 @@ def coverage(written: Sequence[str]) -> Result:
             raise FollowupError(f"'{mode}' is not WEIGHT:REVEALED. Write, say, FTC=30%:100%.")
         modes.append((parse_quantity(weight, "fraction"), parse_quantity(revealed, "fraction")))
     share = partial_test_coverage(modes)
-    worked = f"({' + '.join(f'{weight:g}·{revealed:g}' for weight, revealed in modes)})/{sum(weight for weight, _ in modes):g} = {share:.1%}"
+    terms = " + ".join(f"{weight:g}·{revealed:g}" for weight, revealed in modes)
+    worked = f"({terms})/{sum(weight for weight, _ in modes):g} = {share:.1%}"
     return Result({"partial_test_coverage": share}, [Bullets([("Coverage", worked)])])
 
 

@@ -13,7 +13,7 @@ from followup.ingest.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, MEGABYTE
 from followup.ingest.sheet import NumberCell, Sheet
 from followup.plant.errors import FollowupError
 
-_LAST_ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^>]*[^/]>')
+_LAST_ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^>]*(?<!/)>')
 _WIDE_CELL = re.compile(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>]* t="e"')
 

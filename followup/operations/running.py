@@ -94,5 +94,4 @@ def _fit(workspace: Workspace, request: Request) -> Fit:
         return Fit(request.model, "failed", f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
     with workspace.writing() as connection:
         runs.save_fit(connection, request.digest, asdict(fit))
-    workspace.progress.step("Assessing")
     return fit

@@ -20,7 +20,7 @@ def draw_inputs(
     beta_spread: float,
     weight_spread: float,
 ) -> tuple[dict[str, Array], dict[str, Array], list[Array]]:
-    """Lognormal rates with their stated means, and uniform β and gate weights around theirs, as in Brissaud et al. (2009)."""
+    """Lognormal rates, and uniform β and gate weights, each with its stated mean."""
     rng = np.random.default_rng(_SEED)
     groups = {element.group: element for element in elements.values()}
 

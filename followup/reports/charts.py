@@ -112,7 +112,7 @@ def rates(groups: pd.DataFrame) -> Chart:
 
 
 def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: float) -> Chart:
-    """The rate with its band, against the design rate and the high-demand line; the demands are ticks along the foot."""
+    """The rate and its band, against the design rate and the high-demand line, with the demands along the foot."""
     axis = _log_axis(
         [*history["demand_rate_95"], *history["demand_rate_per_year"], design / 2, line * 2],
         "Demands a year",

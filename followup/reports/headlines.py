@@ -72,11 +72,15 @@ def to_do(run: Run) -> Block:
     items = []
     for kind, alerts in live_alerts(run).groupby("kind", sort=False):
         sign = SIGNS.get(alerts["severity"].iloc[0], "○")
-        alone = kind in _SELF_EXPLAINING and len(alerts) == 1
-        text = (
-            alerts["message"].iloc[0].partition(" See '")[0] if alone else f"{listed(alerts['subject'].tolist(), 6)}."
-        )
-        items.append((f"{sign} {TITLES.get(kind, kind)}", text))
+        names, message = f"{listed(alerts['subject'].tolist(), 6)}.", alerts["message"].iloc[0].partition(" See '")[0]
+        if len(alerts) == 1 and kind in _SELF_EXPLAINING:
+            names = message
+        elif alerts["severity"].iloc[0] == "critical":
+            names += f" {message}" if len(alerts) == 1 else f" For {alerts['subject'].iloc[0]}: {message}"
+        items.append((f"{sign} {TITLES.get(kind, kind)}", names))
+    plan = run.views["intervals"]
+    if longer := plan.loc[plan["action"] == "extend", "group"].tolist():
+        items.append(("● Test interval can be extended", f"{listed(longer, 6)}."))
     return Bullets(items) if items else Paragraph("Nothing needs attention.")
 
 

@@ -22,7 +22,7 @@
     cells.push(table.hline(stroke: rule))
     cells += row.enumerate().map(((index, cell)) => table.cell(breakable: false, if figure-at(index) { box(cell) } else { graded(cell) }))
     if block.notes.len() > 0 and block.notes.at(number) != "" {
-      cells.push(table.cell(colspan: count, align: left, inset: (left: 12pt, top: 0pt, bottom: 4pt), text(fill: faint, block.notes.at(number))))
+      cells.push(table.cell(colspan: count, align: left, inset: (left: 16pt, top: 1pt, bottom: 5pt), text(fill: faint, block.notes.at(number))))
     }
   }
   // Each word of a figure's heading gets a line, so that the heading is no wider than it must be.
@@ -32,7 +32,7 @@
     columns: range(count).map(index => if index == block.wide { 1fr } else { auto }),
     align: (x, y) => if figure-at(x) { right } else { left },
     stroke: none,
-    inset: (x: 3.5pt, y: 3pt),
+    inset: (x: if count > 10 { 3.5pt } else if count > 7 { 5.5pt } else { 8pt }, y: 3.3pt),
     ..if block.header.len() > 0 {
       (table.header(..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, label(index, words)))),)
     },
@@ -84,5 +84,6 @@
     outline(title: none, depth: 1)
     pagebreak()
   }
-  draw(it)
+  let leads-a-figure = it.type == "Paragraph" and doc.blocks.at(number + 1, default: it).type == "Figure"
+  if leads-a-figure { block(sticky: true, draw(it)) } else { draw(it) }
 }

@@ -27,7 +27,7 @@ from followup.reports.sif_sheet import high_demand_needs, sif_blocks
 
 # A large plant's document shows what needs attention, and leaves the long tails to the workbook.
 _ROWS = 150
-_CHARTED = 25
+_CHARTED = 16
 _DEMAND_CHARTS = 8
 _WORKBOOK = "the Excel report"
 
@@ -269,9 +269,7 @@ def _rates(run: Run) -> Iterator[Block]:
         f"{run.restored.settings.planning_quantile:.0%} quantile. The pooled rate "
         "also draws on other groups of the same class of equipment."
     )
-    yield Figure(
-        charts.svg(charts.rates(groups.head(_CHARTED))), "The groups that are worst against their design come first."
-    )
+    yield Figure(charts.svg(charts.rates(groups.head(_CHARTED))), "The groups that are worst against their design.")
     columns = [
         "group",
         "tags",

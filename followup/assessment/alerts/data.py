@@ -1,17 +1,17 @@
 """Alerts about the evidence itself: what is missing, stale, unread or undecided."""
 
 from collections.abc import Iterator, Sequence
-from math import log
 
 import pandas as pd
 
-from followup.assessment.records import HOUR, Records
+from followup.assessment.records import Records
+from followup.assessment.spans import HOUR
 from followup.bayes.fits import Fit
 from followup.plant.alerts import Alert
 from followup.plant.history import History
 from followup.plant.logs import LOGS
 from followup.plant.settings import Settings
-from followup.plant.units import DAY, YEAR
+from followup.plant.units import DAY
 from followup.plant.wording import counted, duration, listed
 
 _WITHOUT = {
@@ -20,7 +20,6 @@ _WITHOUT = {
     "demands": "Design demand rates are used, and a drift toward high demand cannot be seen.",
     "bypasses": "Time spent bypassed is not counted.",
 }
-_GAP_BY_CHANCE = 1e-4
 
 
 def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Iterator[Alert]:
@@ -46,8 +45,16 @@ def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Itera
                 "if there are none, import it with --observed-to."
             )
             yield Alert("log_stale", name, "info" if minor else "warning", message)
-        if not minor:
-            yield from _gap(name, pd.Series([span.start, *records.times[name].dt.normalize().unique(), span.end]))
+        if span.gaps and not minor:
+            first, last = span.gaps[0]
+            message = (
+                f"The {log_.noun} log has no record from {first:%Y-%m-%d} to {last:%Y-%m-%d}. "
+                "That is too long to be chance, so "
+                "it is no evidence. Look for a missing export or a mistyped year; if it was quiet, "
+                "declare the period with "
+                "--observed-from and --observed-to."
+            )
+            yield Alert("log_gap", name, "warning", message)
     notifications, tests = records.spans["notifications"], records.spans["tests"]
     if notifications and tests:
         apart = max(abs(notifications.start - tests.start), abs(notifications.end - tests.end))
@@ -58,23 +65,6 @@ def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Itera
                 "missing. Import the rest, or state the period with --observed-from and --observed-to."
             )
             yield Alert("log_spans_differ", "notifications and tests", "warning", message)
-
-
-def _gap(name: str, days: pd.Series) -> Iterator[Alert]:
-    """A silence of years, in a log too busy for that to be chance: a missing export, or a mistyped year."""
-    gaps = days.diff().dropna() / HOUR
-    if len(gaps) < 10 or gaps.max() <= 1.5 * YEAR:
-        return
-    usual = (gaps.sum() - gaps.max()) / (len(gaps) - 1)
-    # Tests come in campaigns, so for them only a silence longer than any common interval is odd.
-    if gaps.max() > max(usual * log(len(gaps) / _GAP_BY_CHANCE), 4.5 * YEAR if name == "tests" else 0):
-        end = gaps.idxmax()
-        message = (
-            f"The {LOGS[name].noun} log has no record from {days[end - 1]:%Y-%m-%d} to {days[end]:%Y-%m-%d}, "
-            "and that time "
-            "counts as uneventful. Check for a missing export or a mistyped year."
-        )
-        yield Alert("log_gap", name, "warning", message)
 
 
 def unread_records(history: History, records: Records) -> Iterator[Alert]:

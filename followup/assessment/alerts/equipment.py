@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import special
 
 from followup.assessment.group_rates import GroupRate
-from followup.assessment.records import HOUR
+from followup.assessment.spans import HOUR
 from followup.bayes.rates import poisson_at_least
 from followup.plant.alerts import Alert
 from followup.plant.register import Plant

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from followup.assessment.operation import open_failures
-from followup.assessment.records import HOUR, Records, elapsed
+from followup.assessment.records import Records
+from followup.assessment.spans import HOUR, elapsed
 from followup.plant.alerts import Alert, Severity
 from followup.plant.register import Plant
 from followup.plant.settings import Settings

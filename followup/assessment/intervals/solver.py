@@ -46,7 +46,7 @@ class Solution:
 class _Module:
     """For each choice of its units' intervals, the module's figure over the SIF's limit.
 
-    Times `overlap`, which allows for another module being down too, it is a lower bound on its part in the SIF's figure.
+    Times `overlap`, which allows for another module being down too, it bounds its part in the SIF from below.
     """
 
     units: tuple[Unit, ...]

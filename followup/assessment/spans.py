@@ -1,0 +1,89 @@
+"""The period that a log covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+import pandas as pd
+
+from followup.plant.history import TIME, History
+from followup.plant.units import YEAR
+
+HOUR = pd.Timedelta(hours=1)
+
+# A silence is a gap, and no evidence, if it lasts years in a log too busy for that to be chance.
+# Tests come in campaigns, so theirs must outlast the longest usual interval.
+_SHORTEST_GAP, _SHORTEST_GAP_IN_TESTS = 3 * YEAR, 4.5 * YEAR
+_BUSY_DAYS = 24
+_BY_CHANCE = 1e-4
+
+_Period = tuple[pd.Timestamp, pd.Timestamp]
+
+
+@dataclass(frozen=True)
+class Span:
+    start: pd.Timestamp
+    end: pd.Timestamp
+    gaps: tuple[_Period, ...] = ()
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start) / HOUR
+
+    def __str__(self) -> str:
+        return f"{self.start:%Y-%m-%d} to {self.end:%Y-%m-%d}"
+
+
+def span_of(history: History, times: Mapping[str, pd.Series]) -> Span | None:
+    """What these logs cover together: first record to last, widened by the declared dates, never past the run's day."""
+    day = pd.Timestamp(history.as_of)
+    declared = [
+        (first and pd.Timestamp(first), last and min(pd.Timestamp(last), day))
+        for name in times
+        for first, last in history.observed.get(name, ())
+        if not first or first <= history.as_of
+    ]
+    moments = pd.concat(list(times.values())).astype(TIME)
+    ends = [moments.min(), moments.max()] if len(moments) else []
+    starts, ends = (
+        [*ends[:1], *(first for first, _ in declared if first)],
+        [*ends[1:], *(last for _, last in declared if last)],
+    )
+    if not starts or not ends or min(starts) > max(ends):
+        return None
+    shortest = _SHORTEST_GAP_IN_TESTS if "tests" in times else _SHORTEST_GAP
+    return Span(
+        min(starts), max(ends), _gaps(moments, [(first, last) for first, last in declared if first and last], shortest)
+    )
+
+
+def _gaps(moments: pd.Series, vouched: list[_Period], shortest: float) -> tuple[_Period, ...]:
+    days = pd.DatetimeIndex(moments.dt.normalize().unique()).sort_values()
+    lengths = np.asarray((days[1:] - days[:-1]) / HOUR)
+    usual = lengths[lengths <= shortest]
+    if len(usual) < _BUSY_DAYS:
+        return ()
+    gaps = [
+        (days[at], days[at + 1])
+        for at in np.flatnonzero(lengths > max(shortest, usual.mean() * log(len(usual) / _BY_CHANCE)))
+    ]
+    for first, last in vouched:
+        pieces = [piece for start, end in gaps for piece in ((start, min(end, first)), (max(start, last), end))]
+        gaps = [(start, end) for start, end in pieces if start < end]
+    return tuple(gaps)
+
+
+def hours_within(span: Span | None, starts: pd.Series, ends: pd.Series) -> pd.Series:
+    """The hours from each start to its end that lie in none of the span's gaps."""
+    hours = ((ends - starts) / HOUR).clip(lower=0)
+    for first, last in span.gaps if span else ():
+        hours -= ((ends.clip(upper=last) - starts.clip(lower=first)) / HOUR).clip(lower=0)
+    return hours.clip(lower=0)
+
+
+def elapsed(times: pd.Series, timezone: str | None) -> pd.Series:
+    """Wall-clock times as moments, so that a difference across a clock change is the real one."""
+    if timezone is None:
+        return times
+    return times.dt.tz_localize(timezone, ambiguous=np.ones(len(times), dtype=bool), nonexistent="shift_forward")

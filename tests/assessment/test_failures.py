@@ -1,0 +1,121 @@
+from datetime import datetime
+
+import pytest
+
+from followup.plant.history import Decision
+from followup.plant.register import Tag
+from tests.support import demand, group, history, notification, plant, proof, row, sif, views
+
+PAIR = plant(sifs=[sif(structure="1oo2(XV-1, XV-2)")])
+
+
+def failures(register=PAIR, **logs):
+    return views(register, history(**logs))["failures"]
+
+
+@pytest.mark.parametrize(
+    ("day", "count"), [("2023-03-01", 1), ("2023-03-08 23:00", 1), ("2023-02-22", 1), ("2023-03-09", 2)]
+)
+def test_a_failed_test_and_a_notification_within_a_week_are_one_failure(day, count):
+    found = failures(tests=[proof("2023-03-01", result="fail")], notifications=[notification(1, day)])
+    assert list(found["class"]) == ["DU"] * count
+
+
+def test_a_notification_on_another_tag_is_another_failure():
+    assert (
+        len(failures(tests=[proof("2023-03-01", result="fail")], notifications=[notification(1, "2023-03-01", "XV-2")]))
+        == 2
+    )
+
+
+def test_a_cited_notification_is_the_same_failure_however_late_and_it_is_du():
+    found = failures(
+        tests=[proof("2023-03-01", result="fail", notification="n1")],
+        notifications=[notification("N1", "2023-06-01", mode="SPO")],
+    )
+    assert found[["id", "class", "needs_review"]].to_numpy().tolist() == [["N1", "DU", False]]
+    assert found["source"][0] == "notifications.csv, row 2; tests.csv, row 2"
+
+
+def test_one_notification_cannot_stand_for_two_tags():
+    tests = [proof("2023-03-01", tag, "fail", notification="1") for tag in ("XV-2", "XV-1")]
+    found = failures(tests=tests, notifications=[notification(1, "2023-03-01")])
+    assert found[["id", "tag"]].to_numpy().tolist() == [["1", "XV-1"], ["test:XV-2:2023-03-01", "XV-2"]]
+
+
+def test_a_failed_test_joins_the_dangerous_notification_and_not_the_nearest():
+    notes = [notification(1, "2023-03-01", mode="STD"), notification(2, "2023-03-04")]
+    assert list(failures(tests=[proof("2023-03-01", result="fail")], notifications=notes)["class"]) == ["NA", "DU"]
+
+
+def test_a_cancelled_notification_does_not_take_a_failed_test_with_it():
+    found = failures(
+        tests=[proof("2023-03-01", result="fail")], notifications=[notification(1, "2023-03-01", status="DLFL")]
+    )
+    assert list(found["class"]) == ["DU"]
+
+
+def test_a_failed_retest_is_the_same_failure_unless_a_test_passed_between():
+    twice = [proof("2023-03-01", result="fail"), proof("2023-03-05", result="fail")]
+    assert len(failures(tests=twice)) == 1
+    assert len(failures(tests=[*twice, proof("2023-03-02")])) == 2
+
+
+def test_a_tag_that_failed_on_a_demand_is_du_even_if_the_sif_worked():
+    found = failures(demands=[demand("2023-03-01", outcome="success", failed_tags="xv-2")])
+    assert found[["tag", "class", "rule"]].to_numpy().tolist() == [["XV-2", "DU", "failed_demand"]]
+
+
+def test_a_failed_demand_that_names_no_tag_counts_against_every_group_of_its_sif():
+    register = plant([group("A"), group("B"), group("C")], [sif(structure="A-1 + B-1")])
+    result = views(register, history(demands=[demand("2023-03-01", outcome="failed")]))
+    assert (len(result["failures"]), list(result["groups"]["pending_review"])) == (1, [1, 1, 0])
+
+
+def test_a_failed_demand_that_names_no_tag_joins_a_dangerous_notification_on_its_sif():
+    found = failures(
+        demands=[demand("2023-03-01", outcome="failed")], notifications=[notification(1, "2023-03-02", "XV-2")]
+    )
+    assert found[["id", "tag", "needs_review"]].to_numpy().tolist() == [["1", "XV-2", False]]
+
+
+def test_tags_match_in_any_case_by_alias_and_after_a_prefix_but_never_by_likeness():
+    register = plant(tags=[Tag(tag="XV-1", group="valves", aliases=("10004711",))])
+    notes = [
+        notification(n, "2023-03-01", tag)
+        for n, tag in enumerate(["xv-1", "10004711", "1100-XV-1", "XV-001", "1200-XV-1"])
+    ]
+    result = views(register, history(notifications=notes), tag_prefixes=("1100",))
+    assert list(result["failures"]["id"]) == ["0", "1", "2"]
+    assert ["Is it XV-1?" in hint for hint in result["unmatched"]["hint"]] == [True, True]
+
+
+def decided(failure_class, record, mark=None):
+    fingerprint = failures(notifications=[record])["fingerprint"][0]
+    return [Decision("1", "XV-1", fingerprint, failure_class, "Looked at it", "reviewer", datetime(2023, 5, 1), mark)]
+
+
+def test_a_decision_outranks_the_plants_class_and_reopens_when_the_record_changes():
+    record = notification(1, "2023-03-01", **{"class": "DU"})
+    decisions = decided("S", record)
+    assert list(failures(notifications=[record], decisions=decisions)["class"]) == ["S"]
+    for changed in (
+        {"notifications": [record | {"long_text": "Stuck"}]},
+        {"notifications": [record], "tests": [proof("2023-03-02", result="fail")]},
+    ):
+        assert failures(decisions=decisions, **changed)[["class", "needs_review", "rule"]].to_numpy().tolist() == [
+            ["DU", True, "reopened"]
+        ]
+
+
+def test_closing_a_notification_does_not_reopen_its_decision():
+    record = notification(1, "2023-03-01", status="OSNO")
+    closed = record | {"status": "NOCO", "restored": "2023-04-01"}
+    assert list(failures(notifications=[closed], decisions=decided("NA", record))["rule"]) == ["reviewed"]
+
+
+@pytest.mark.parametrize(("mark", "counted"), [("duplicate", 0), ("systematic_removed", 0), ("common_cause", 1)])
+def test_a_mark_can_leave_a_failure_out_visibly(mark, counted):
+    record = notification(1, "2023-03-01")
+    valves = row(views(PAIR, history(notifications=[record], decisions=decided("DU", record, mark))), "groups")
+    assert (valves["du_failures"], valves["left_out"]) == (counted, 1 - counted)

@@ -1,0 +1,150 @@
+import openpyxl
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _register(followup):
+    followup.register()
+
+
+def test_a_bad_row_is_rejected_with_file_row_and_cause_and_the_rest_goes_in(followup):
+    rows = [
+        "XV-1,2023-01-01,Godkjent,",
+        "XV-1,2023-13-01,pass,",
+        "XV-1,2023-02-01,OK after repair,",
+        ",2023-03-01,pass,",
+        "XV-1,2091-01-01,pass,",
+        "XV-1,1923-01-01,pass,",
+    ]
+    rows += ["XV-1,2023-04-01,pass,a, b", 'XV-2,2023-05-01,"Failed, OK after greasing",']
+    summary = followup.load("tests.csv", "\n".join(["tag,date,result,comment", *rows]), status=3).out
+    assert "2 added, 0 unchanged, 0 revised, 6 rejected, 0 unmatched" in summary
+    causes = ["not a date", "not understood", "tag: It is empty", "in the future", "too long ago", "more cells"]
+    rejects = followup.show("rejects")
+    assert [(reject["file"], reject["row"]) for reject in rejects] == [("tests.csv", row) for row in range(3, 9)]
+    assert all(cause in reject["cause"] for cause, reject in zip(causes, rejects, strict=True))
+    assert [failure["tag"] for failure in followup.after_run("failures")] == ["XV-2"]
+
+
+def test_ambiguous_dates_stop_the_import_until_the_order_is_given(followup):
+    assert "--date-order" in followup.load("demands.csv", "sif,time\nSIF-1,01/02/2023\n", status=1).err
+    followup("import", "demands.csv", "--date-order", "mdy")
+    assert followup.after_run("demands")[0]["time"] == "2023-01-02T00:00:00"
+
+
+def test_a_date_column_and_a_time_column_make_one_moment(followup):
+    followup.load("trips.csv", "SIF;Date;Time\nSIF-1;01.02.2023;08:00\nSIF-1;01.02.2023;15:30:10\nSIF-1;02.02.2023;\n")
+    assert [row["time"] for row in followup.after_run("demands")] == [
+        "2023-02-01T08:00:00",
+        "2023-02-01T15:30:10",
+        "2023-02-02T00:00:00",
+    ]
+
+
+def test_times_with_and_without_zones_mix(followup):
+    followup.write("followup.toml", 'timezone = "Europe/Oslo"')
+    followup.load("demands.csv", "sif,time\nSIF-1,2023-07-01T10:00:00Z\nSIF-1,2023-07-01 12:05\n")
+    assert followup.after_run("sifs")[0]["demands"] == 1
+
+
+def test_one_work_order_may_cover_many_tags_even_across_files(followup):
+    followup.load("tests.csv", "id,tag,date,result\n7,XV-1,2023-01-01,fail\n")
+    assert (
+        "2 added"
+        in followup.load("tests.csv", "id,tag,date,result\n7,XV-2,2023-01-02,pass\n8,PT-1,2023-01-02,pass\n").out
+    )
+    assert (
+        "1 added, 1 unchanged"
+        in followup.load("tests.csv", "id,tag,date,result\n8,PT-1,2023-01-02,pass\n8,PT-2,2023-01-02,pass\n").out
+    )
+    assert len(followup.after_run("failures")) == 1
+
+
+def test_of_two_rows_that_contradict_each_other_the_failure_is_kept_and_the_other_named(followup):
+    summary = followup.load(
+        "tests.csv",
+        "id,tag,date,result\n7,XV-1,2023-01-01,pass\n7,XV-1,2023-01-01,fail\n7,XV-1,2023-01-01,fail\n",
+        status=3,
+    ).out
+    assert "1 added, 1 unchanged, 0 revised, 1 rejected" in summary
+    assert len(followup.after_run("failures")) == 1
+
+
+def test_an_open_bypass_is_closed_by_a_later_export(followup):
+    followup.load("bypasses.csv", "tag,start,end\nXV-1,2023-01-01 10:00,\n")
+    assert "1 revised" in followup.load("bypasses.csv", "tag,start,end\nXV-1,2023-01-01 10:00,2023-01-01 12:00\n").out
+    assert "long_bypass" not in {alert["kind"] for alert in followup.after_run("alerts")}
+
+
+def test_a_sites_columns_codes_and_date_format_go_in_a_mapping_and_a_dry_run_shows_them(followup):
+    followup.write(
+        "site.toml",
+        'date_format = "%d%m%y"\n[notifications.columns]\nid = "Nr"\ntag = "Objekt"\ndate = "Tag"\nfailure_mode = "Code"\n[notifications.values.failure_mode]\n"0020" = "SPO"',
+    )
+    followup.write("export.csv", "Nr;Objekt;Tag;Code;Schicht\n1;XV-1;010223;20;B\n")
+    shown = " ".join(followup("import", "export.csv", "--mapping", "site.toml", "--dry-run").out.split())
+    assert "Objekt tag Tag date Code failure_mode Schicht kept with the record" in shown
+    assert followup.after_run("failures") == []
+    followup("import", "export.csv", "--mapping", "site.toml")
+    assert [(row["date"], row["class"]) for row in followup.after_run("failures")] == [("2023-02-01", "S")]
+
+
+def test_a_mapping_with_a_misspelt_field_is_refused(followup):
+    followup.write("site.toml", '[tests.columns]\nreslt = "Ergebnis"')
+    assert "Did you mean 'result'?" in followup("import", "tags.csv", "--mapping", "site.toml", status=1).err
+
+
+EVENTS = '[events.meanings]\n"TRIP*" = "demand"\n"OVR ON" = "bypass_start"\n"OVR OFF" = "bypass_end"\nACK = "ignore"\n[events.sifs]\nPAHH-7 = "SIF-2"'
+
+
+def test_an_event_log_becomes_demands_and_bypasses_across_exports(followup):
+    followup.write("followup.toml", 'mapping = "site.toml"')
+    followup.write("site.toml", EVENTS)
+    first = (
+        "time,tag,event\n2024-03-01 10:00,PT-1,Trip HH\n2024-03-01 10:01,PT-1,ACK\n2024-04-01 "
+        "08:00,PAHH-7,TRIP\n2024-05-01 08:00,XV-1,OVR ON\n"
+    )
+    followup.load("log-1.csv", first)
+    assert [row["demands"] for row in followup.after_run("sifs")] == [1, 1]
+    followup.load(
+        "log-2.csv",
+        "time,tag,event\n2024-05-11 08:00,XV-1,OVR OFF\n2024-05-12 08:00,XV-2,OVR OFF\n2024-05-13 08:00,XV-2,HORN\n",
+        status=3,
+    )
+    followup.load("log-1-again.csv", first + "2024-05-02 08:00,XV-1,OVR ON\n")
+    assert [
+        "Bypassed for 10 days" in alert["message"]
+        for alert in followup.after_run("alerts")
+        if alert["kind"] == "long_bypass"
+    ] == [True]
+    assert sorted(reject["row"] for reject in followup.show("rejects")) == [3, 4]
+
+
+BAD = "tag,date,result,comment\nXV-1,2023-01-01,pass,\nXV-2,2023-02-31,fail,=stuck\n"
+
+
+def test_rejected_rows_go_out_in_a_workbook_and_come_back_mended(followup):
+    followup.load("tests.csv", BAD, status=3)
+    followup("rejects", "--export", "mend.xlsx")
+    book = openpyxl.load_workbook("mend.xlsx")
+    book.active["B2"] = "2023-02-28"
+    book.save("mend.xlsx")
+    assert "1 earlier rejects mended" in followup("import", "mend.xlsx").out
+    assert (followup.show("rejects"), followup.after_run("failures")[0]["description"]) == ([], "=stuck")
+
+
+def test_rejected_rows_come_back_from_csv_with_their_text_as_it_was(followup):
+    followup.load("tests.csv", BAD, status=3)
+    followup("rejects", "--export", "mend.csv")
+    followup.load(
+        "mend.csv", (followup.folder / "mend.csv").read_bytes().replace(b"XV-2,2023-02-31", b"XV-2,2023-02-28")
+    )
+    assert (followup.show("rejects"), followup.after_run("failures")[0]["description"]) == ([], "=stuck")
+
+
+def test_mending_the_file_itself_settles_its_reject_but_another_export_of_that_name_does_not(followup):
+    followup.load("tests.csv", BAD, status=3)
+    followup.load("tests.csv", "tag,date,result,comment\nXV-1,2024-01-01,pass,\nXV-2,2024-01-01,pass,\n")
+    assert len(followup.show("rejects")) == 1
+    followup.load("tests.csv", BAD.replace("02-31", "02-28"))
+    assert followup.show("rejects") == []

@@ -1,0 +1,88 @@
+import csv
+import io
+import re
+from datetime import datetime
+from html import escape
+
+import openpyxl
+import pytest
+from pypdf import PdfReader
+
+from followup.plant.wording import scientific
+from tests.support import near
+
+HOSTILE = ["=1+1", "<b>bold</b> & <script>x</script>", "#panic() *x* $y$ @z", "<r>x</r>", "[red]x[/red]\x1b[2J"]
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def test_every_format_gives_the_same_figure_and_the_sections_in_order(sample, truth):
+    pfd = next(row["pfd"] for row in sample.show("sifs") if row["sif"] == truth["hipps"])
+    for kind in ("html", "pdf", "xlsx"):
+        sample("report", "--format", kind, "--out", f"r.{kind}")
+    page = (sample.folder / "r.html").read_text(encoding="utf-8")
+    assert all(scientific(pfd) in text for text in (page, pdf_text("r.pdf"), sample("show", "sifs").out))
+    assert re.findall(r"<h2[^>]*>(\w+ \w+)", page) == [
+        "Test intervals",
+        "SIF verdicts",
+        "Drift toward",
+        "Failure rates",
+        "Other findings",
+        "SIF by",
+        "Data quality",
+    ]
+    assert re.findall(r'(?:src|href)="(?!data:|#)', page) == []
+    assert "What needs doing" in PdfReader("r.pdf").pages[0].extract_text()
+    book = openpyxl.load_workbook("r.xlsx")
+    header, *rows = book["SIFs"].values
+    assert next(row[header.index("PFD")] for row in rows if row[0] == truth["hipps"]) == near(pfd, 1e-12)
+    assert (bool(book["SIFs"].auto_filter.ref), type(book["Failures"]["E2"].value)) == (True, datetime)
+
+
+def test_the_short_report_has_only_the_intervals(sample):
+    sample("report", "--only", "intervals", "--out", "short.pdf")
+    text = pdf_text("short.pdf")
+    assert ("Vendor limits" in text, "Approved by" in text, "SIF verdicts" in text) == (True, True, False)
+
+
+def test_the_first_page_says_what_changed(sample, truth):
+    sample.load(
+        "demands.csv", "sif,time\n" + "".join(f"{truth['drifting_sif']},2025-12-{day}\n" for day in (13, 20, 27))
+    )
+    sample("run", "--quick", "--as-of", "2026-01-02")
+    sample("report", "--out", "r.html")
+    assert f"{truth['drifting_sif']} from at risk to failing" in (sample.folder / "r.html").read_text(encoding="utf-8")
+
+
+def test_users_text_stays_text_in_every_format(followup):
+    followup.register(
+        groups=(
+            "group,equipment_class,lambda_du,test_interval\nValves,other,2e-6/h,1 y\nTransmitters,other,2e-6/h,1 "
+            "y\n<i>&,other,2e-6/h,1 y\n"
+        )
+    )
+    followup.load(
+        "n.csv",
+        "id,tag,date,description\n" + "".join(f"{n},XV-1,2023-01-0{n},{text}\n" for n, text in enumerate(HOSTILE, 1)),
+    )
+    followup("run", "--quick")
+    for kind in ("html", "pdf", "xlsx"):
+        followup("report", "--out", f"r.{kind}")
+    page, paper = (followup.folder / "r.html").read_text(encoding="utf-8"), pdf_text("r.pdf")
+    assert all(escape(text) in page and text in paper for text in HOSTILE[:4])
+    cells = [row[12] for row in openpyxl.load_workbook("r.xlsx")["Failures"].iter_rows(min_row=2, max_row=5)]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(text, "s") for text in HOSTILE[:4]]
+    assert (
+        next(csv.DictReader(io.StringIO(followup("show", "failures", "--format", "csv").out)))["description"] == "'=1+1"
+    )
+    assert "[red]x[/red] [2J" in followup("explain", "5").out
+
+
+@pytest.mark.parametrize("kind", ["html", "pdf", "xlsx"])
+def test_a_plant_with_only_groups_still_gets_a_report(followup, kind):
+    followup.load("groups.csv", "group,equipment_class,lambda_du,test_interval\nValves,other,2e-6/h,1 y\n")
+    followup("run")
+    followup("report", "--format", kind)
+    assert len(list(followup.folder.glob(f"main-report-*-run1.{kind}"))) == 1
