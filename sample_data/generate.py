@@ -14,8 +14,9 @@ from random import Random
 from typing import Any
 
 from followup.plant.units import YEAR, parse_quantity
-from followup.sample_data import AS_OF, OBSERVED_FROM
-from followup.sample_data.design import Design, Row, design_platform
+
+from . import AS_OF, OBSERVED_FROM
+from .design import Design, Row, design_platform
 
 SEED = 13
 START, END = (datetime.combine(day, datetime.min.time()) for day in (OBSERVED_FROM, AS_OF))

@@ -148,9 +148,9 @@ def demand_states(
             p_high=p_high,
             p_high_next_year=float(estimates.p_high_next_year[row]),
             p_above_design=float(estimates.p_above_design[row]),
-            changed_on=change and months.ends[change.month - 1].date(),
-            rate_before=change and change.before,
-            rate_after=change and change.after,
+            changed_on=months.ends[change.month - 1].date() if change else None,
+            rate_before=change.before if change else None,
+            rate_after=change.after if change else None,
         )
     return states
 

@@ -83,7 +83,7 @@ def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifie
     rows = zip(*(notifications[column].tolist() for column in ("tag", *_READ)), strict=True)
     which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
     results = pd.DataFrame([classifier.classify(Notification(*case)) for case in cases], columns=Classification._fields)
-    results["fingerprint"] = [_digest(*case[3:]) for case in cases]
+    results["fingerprint"] = [_fingerprint(Notification(*case), classifier) for case in cases]
     results = results.rename(columns={"failure_class": "class"}).take(which).reset_index(drop=True)
     text = notifications["description"]
     return results.assign(
@@ -92,6 +92,12 @@ def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifie
         source=sources(notifications),
         open=notifications["status"].isin(list(filter(classifier.rules.is_open, notifications["status"].unique()))),
     )
+
+
+def _fingerprint(record: Notification, classifier: Classifier) -> str:
+    """What a reviewer's decision rests on. Closing a notification is no change to that; cancelling it is."""
+    written = record.description, record.long_text, record.failure_mode, record.detection_method, record.plant_class
+    return _digest(*written, classifier.rules.is_cancelled(record.status))
 
 
 def _digest(*parts: object) -> str:
@@ -215,7 +221,7 @@ def _decide(table: pd.DataFrame, decisions: Sequence[Decision]) -> None:
     """A reviewer's latest word stands while the record is as the reviewer saw it."""
     latest = {(decision.failure, folded(decision.tag)): decision for decision in decisions}
     reviewed = table[table["id"].isin({failure for failure, _ in latest})]
-    changes = {}
+    changes: dict[int, tuple[object, ...]] = {}
     for index, row in zip(reviewed.index, reviewed.astype(object).fillna("").to_dict("records"), strict=True):
         if not (decision := latest.get((row["id"], folded(row["tag"])))):
             continue

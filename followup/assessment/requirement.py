@@ -35,7 +35,7 @@ def limit(sif: Sif, measure: Measure, demand_rate: float) -> float:
 def requirement(sif: Sif, demand_rate: float, high: bool, settings: Settings) -> Requirement:
     high = high or sif.mode == "continuous"
     measure = sif.measure or ("pfh" if high else "pfd")
-    asked = [(sif.sil_target, "the register"), (sif.minimum_sil or 0, "the minimum SIL")]
+    asked: list[tuple[int, str]] = [(sif.sil_target, "the register"), (sif.minimum_sil or 0, "the minimum SIL")]
     if sif.tolerable_frequency:
         lopa = lopa_limit(sif.tolerable_frequency, demand_rate / YEAR, sif.other_layers_pfd, measure)
         asked.append((required_sil(lopa, measure), "LOPA"))

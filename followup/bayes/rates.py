@@ -15,6 +15,11 @@ Array = NDArray[np.float64]
 _Z_95 = float(special.ndtri(0.95))
 
 
+def _strata(rng: np.random.Generator, size: int) -> Array:
+    """One probability from each equal slice, shuffled: far steadier than as many free draws."""
+    return (rng.permutation(size) + 0.5) / size
+
+
 class Belief(Protocol):
     @property
     def mean(self) -> float: ...
@@ -47,7 +52,7 @@ class Gamma:
         return float(special.gammaincinv(self.shape, probability) / self.rate)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        return rng.gamma(self.shape, 1 / self.rate, size)
+        return special.gammaincinv(self.shape, _strata(rng, size)) / self.rate
 
     def log_rate_density(self, rates: Array) -> Array:
         return np.exp(self.shape * np.log(self.rate * rates) - self.rate * rates - special.gammaln(self.shape))
@@ -104,7 +109,7 @@ class Lognormal:
         return float(self._quantiles(np.array(probability)))
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        return self._quantiles(rng.random(size))
+        return self._quantiles(_strata(rng, size))
 
     def log_rate_density(self, rates: Array) -> Array:
         x, mass = self._grid

@@ -2,7 +2,7 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import typer
 
@@ -65,7 +65,7 @@ def run(
 @app.command()
 def show(
     context: typer.Context,
-    view: Annotated[_View, typer.Argument(metavar="VIEW", help=f"One of: {', '.join(_View.__args__)}.")],  # type: ignore[attr-defined]
+    view: Annotated[_View, typer.Argument(metavar="VIEW", help=f"One of: {', '.join(get_args(_View))}.")],
     plant: PlantName = None,
     number: RunNumber = None,
     output: Output = "table",

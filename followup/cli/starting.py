@@ -24,11 +24,11 @@ def demo(
     db: Db = None,
 ) -> None:
     """Follow up a synthetic offshore plant, and write its report."""
-    from followup import sample_data
     from followup.cli.summaries import print_run
     from followup.operations.importing import import_files
     from followup.operations.running import run
     from followup.reports.formats import render_report
+    from followup.sample_data import AS_OF, OBSERVED_FROM
 
     # The demo keeps away from FOLLOWUP_DB and followup.toml, which belong to a real plant.
     settings = folder / "followup.toml"
@@ -37,17 +37,15 @@ def demo(
     target = db or context.obj.db or str(folder / "followup.db")
     context.obj = Shared(None, None)
     with opened(context, target, settings) as workspace:
-        platform = Path(str(files(sample_data).joinpath("platform")))
-        import_files(
-            workspace, [platform], "demo", observed_from=sample_data.OBSERVED_FROM, observed_to=sample_data.AS_OF
-        )
-        result = run(workspace, "demo", as_of=sample_data.AS_OF, quick=quick)
+        platform = Path(str(files("followup.sample_data").joinpath("platform")))
+        import_files(workspace, [platform], "demo", observed_from=OBSERVED_FROM, observed_to=AS_OF)
+        result = run(workspace, "demo", as_of=AS_OF, quick=quick)
         workspace.progress.step("Writing the report")
         report = save(folder / "report.html", render_report(result, "html"))
         out("A synthetic offshore plant, with eight years of logs.\n")
         print_run(result)
         out(f"\nThe report is {report.resolve()}")
-        out(f'To look around: followup dashboard --db "{workspace.database.name}"')
+        out(f'To look around: followup explain 18-HIPPS-01 --db "{workspace.database.name}"')
 
 
 @app.command()

@@ -46,14 +46,12 @@ def _sap_list(text: str, header: str) -> Iterator[list[str]]:
 
 
 def _records(text: str, separator: str, width: int) -> list[list[str]]:
-    def reader(lines: Iterator[str]) -> "csv.Reader":
-        return csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=True)
-
     lines = io.StringIO(text, newline="").readlines()
     rows: list[list[str]] = []
     at = 0
     while at < len(lines):
-        start, records = at, reader(map(lines.__getitem__, range(at, len(lines))))
+        start, rest = at, map(lines.__getitem__, range(at, len(lines)))
+        records = csv.reader(rest, delimiter=separator, strict=True, skipinitialspace=True)
         try:
             for row in records:
                 end = start + records.line_num

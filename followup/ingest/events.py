@@ -86,9 +86,9 @@ def _frame(rows: list[dict[str, Any]], texts: list[str], times: list[str]) -> pd
 def _demands(events: pd.DataFrame, named: dict[str, str], plant: Plant, settings: Settings) -> pd.DataFrame:
     """A sensor's trip is a demand on every SIF that it serves. An unknown name is kept, to show as unmatched."""
     served = defaultdict(list)
-    for sif in plant.sifs.values():
-        for tag in tags_in(sif.subsystems["sensors"]) if sif.sensors else ():
-            served[tag].append(sif.sif)
+    for function in plant.sifs.values():
+        for tag in tags_in(function.subsystems["sensors"]) if function.sensors else ():
+            served[tag].append(function.sif)
     rows = []
     for event in events[events["meaning"].isin(list(_TRIPS))].itertuples():
         direct = named.get(folded(event.tag)) or plant.sif_named(event.tag)

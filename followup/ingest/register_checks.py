@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -134,9 +135,7 @@ class _Builder:
     def _link_sif(self, row: RegisterRow) -> None:
         for name in SUBSYSTEMS:
             if name in row.values:
-                structure = rename(
-                    parse_structure(row.values[name]), lambda tag, name=name: self._resolve(row, name, "tags", tag)
-                )  # type: ignore[misc]
+                structure = rename(parse_structure(row.values[name]), partial(self._resolve, row, name, "tags"))
                 row.values[name] = notation(structure)
         if "demanded_by" in row.values:
             row.values["demanded_by"] = self._resolve(row, "demanded_by", "sifs", row.values["demanded_by"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.events import read_events
@@ -191,7 +192,7 @@ class _Import:
         # A row that is already on record as rejected is not rejected twice, and one that was dismissed stays so.
         repeated = {tuple(reject.cells.items()) for reject in known if earlier or reject.state != "mended"}
         rejects = [reject for reject in batch.rejects if tuple(reject.cells.items()) not in repeated]
-        counts = {"added": changes.added, "revised": changes.revised, "unchanged": changes.unchanged}
+        counts: dict[str, Any] = {"added": changes.added, "revised": changes.revised, "unchanged": changes.unchanged}
         if (
             changes.added
             or rejects

@@ -86,7 +86,7 @@ class StoredRun:
     def previous(self) -> "StoredRun | None":
         with self.database.reading() as connection:
             record = runs.find_run(connection, self.record.previous_id or 0)
-        return record and StoredRun(self.database, record)
+        return StoredRun(self.database, record) if record else None
 
     def is_outdated(self) -> bool:
         """Whether anything that bears on the figures has been recorded since."""

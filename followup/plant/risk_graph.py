@@ -16,11 +16,13 @@ class Calibration(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     tolerable_per_year: tuple[PositiveFloat, PositiveFloat, PositiveFloat, PositiveFloat] = Field(
-        (1e-4, 1e-5, 1e-6, 1e-7), description="Tolerable frequency of the consequences CA, CB, CC and CD."
+        default=(1e-4, 1e-5, 1e-6, 1e-7), description="Tolerable frequency of the consequences CA, CB, CC and CD."
     )
-    occupancy_a: _Probability = Field(0.1, description="Share of time with people present, for FA. FB is 1.")
-    not_avoided_a: _Probability = Field(0.3, description="Chance of not avoiding the hazard, for PA. PB is 1.")
-    d_per_year: PositiveFloat = Field(0.1, description="W1 reaches a tenth of this demand rate, W2 this, W3 ten times.")
+    occupancy_a: _Probability = Field(default=0.1, description="Share of time with people present, for FA. FB is 1.")
+    not_avoided_a: _Probability = Field(default=0.3, description="Chance of not avoiding the hazard, for PA. PB is 1.")
+    d_per_year: PositiveFloat = Field(
+        default=0.1, description="W1 reaches a tenth of this demand rate, W2 this, W3 ten times."
+    )
 
 
 class RiskPath(NamedTuple):

@@ -11,34 +11,41 @@ RateModel = Literal["apos", "periodised", "hierarchical"]
 
 
 def _probability(default: float, meaning: str) -> Any:
-    return Field(default, gt=0, lt=1, description=meaning)
+    return Field(default=default, gt=0, lt=1, description=meaning)
 
 
 def _amount(default: float, most: float, meaning: str) -> Any:
-    return Field(default, ge=0, le=most, description=meaning)
+    return Field(default=default, ge=0, le=most, description=meaning)
 
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    timezone: str | None = Field(None, description="The plant's time zone. Needed once a log gives times with a zone.")
-    tag_prefixes: tuple[str, ...] = Field(
-        (), description="Functional-location prefixes that the logs put before a tag."
+    timezone: str | None = Field(
+        default=None, description="The plant's time zone. Needed once a log gives times with a zone."
     )
-    rules: dict[str, Any] = Field({}, description="A file with the site's own classification rules and words.")
+    tag_prefixes: tuple[str, ...] = Field(
+        default=(), description="Functional-location prefixes that the logs put before a tag."
+    )
+    rules: dict[str, Any] = Field(default={}, description="A file with the site's own classification rules and words.")
 
-    rate_model: RateModel = Field("apos", description="How DU rates are updated: apos, periodised or hierarchical.")
+    rate_model: RateModel = Field(
+        default="apos", description="How DU rates are updated: apos, periodised or hierarchical."
+    )
     conservative_factor: float = Field(
-        2.0, gt=1, le=100, description="The conservative DU rate over the design rate, where a group gives none."
+        default=2.0,
+        gt=1,
+        le=100,
+        description="The conservative DU rate over the design rate, where a group gives none.",
     )
     planning_quantile: float = Field(
-        0.7, ge=0.5, lt=1, description="The planning rate is this quantile, or the mean where that is higher."
+        default=0.7, ge=0.5, lt=1, description="The planning rate is this quantile, or the mean where that is higher."
     )
     same_failure_days: float = _amount(7, 90, "A failed test or demand and a notification this close are one failure.")
 
     same_demand_minutes: float = _amount(10, 1440, "Trips of one SIF this close together are one demand.")
     high_demand_per_year: float = Field(
-        1.0, ge=0.01, le=100, description="More demands a year than this is high demand."
+        default=1.0, ge=0.01, le=100, description="More demands a year than this is high demand."
     )
     p_high: float = _probability(0.5, "A SIF is high at this probability of high demand.")
     p_drifting: float = _probability(0.2, "A SIF is drifting at this probability of high demand.")
@@ -46,13 +53,17 @@ class Settings(BaseModel):
     demand_diffusion: float = _amount(
         0.2, 2, "How far the log of a demand rate wanders in a year (standard deviation)."
     )
-    demand_jumps_per_year: float = Field(0.1, gt=0, le=2, description="How often a demand rate changes abruptly.")
+    demand_jumps_per_year: float = Field(
+        default=0.1, gt=0, le=2, description="How often a demand rate changes abruptly."
+    )
 
     route_2h_confidence: float = _probability(0.9, "Route 2H needs more than this probability that the target is met.")
     draws: int = Field(
-        2000, ge=100, le=100_000, description="Posterior draws behind the probability that a target is met."
+        default=2000, ge=100, le=100_000, description="Posterior draws behind the probability that a target is met."
     )
-    seed: int = Field(61511, ge=0, lt=2**32, description="Seed of every random draw, so that a run can be repeated.")
+    seed: int = Field(
+        default=61511, ge=0, lt=2**32, description="Seed of every random draw, so that a run can be repeated."
+    )
 
     false_alarm_probability: float = _probability(
         0.05, "A statistical finding must be less likely than this by chance."
@@ -63,9 +74,13 @@ class Settings(BaseModel):
     span_mismatch_days: float = _amount(365, 36500, "Alert when the notification and test logs' spans differ by more.")
 
     allowed_intervals_months: tuple[Annotated[int, Field(ge=1, le=600)], ...] = Field(
-        (1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48), max_length=40, description="Test intervals that may be recommended."
+        default=(1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48),
+        max_length=40,
+        description="Test intervals that may be recommended.",
     )
-    max_extension: float = Field(2.0, ge=1, le=10, description="An interval grows by at most this factor at a time.")
+    max_extension: float = Field(
+        default=2.0, ge=1, le=10, description="An interval grows by at most this factor at a time."
+    )
     extension_evidence: float = _amount(
         1, 100, "An extension needs exposure worth this many DU failures at the design rate."
     )

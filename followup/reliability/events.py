@@ -152,7 +152,7 @@ def basic_events(
     position = {tag: index for index, tag in enumerate(tags_in(structure))}
     kept: dict[str, Value] = dict.fromkeys(position, 1.0)
     kept_detected = dict(kept)
-    events = []
+    events: list[Event] = []
     for exposed in _exposed(structure, elements):
         tags = tuple(sorted(exposed.tags, key=position.__getitem__))
         element = elements[tags[0]]

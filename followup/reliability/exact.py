@@ -173,7 +173,7 @@ class Timeline:
             ages=[age[picked] for age in self.ages],
         )
 
-    def _quadrature(self, load: Load) -> tuple[Array, Array, Array]:
+    def _quadrature(self, load: Load) -> tuple[Value, Array, Array]:
         """Enough nodes for the leading polynomial, and more as the exponentials bend within a stretch."""
         highest = [rate.max(initial=0.0) if isinstance(rate, np.ndarray) else rate for rate in load.rates]
         bend = sum(highest[c] for c in self.classes) * self.lengths.max()

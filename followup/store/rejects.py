@@ -28,7 +28,7 @@ def load_rejects(state: State) -> list[StoredReject]:
     how = select(settled.reject_id, journal.action).where(
         settled.entry_id == journal.id, state.covers(settled.entry_id)
     )
-    states = {
+    states: dict[int, Literal["mended", "dismissed"]] = {
         number: "mended" if action == "import" else "dismissed" for number, action in state.connection.execute(how)
     }
     query = select(rejects.id, sources.log, sources.file, rejects.row, rejects.cause, rejects.cells, rejects.readable)
@@ -36,9 +36,9 @@ def load_rejects(state: State) -> list[StoredReject]:
         query.where(rejects.source_id == sources.id, state.covers(sources.entry_id)).order_by(rejects.id)
     )
     return [
-        StoredReject(*row[:5], json.loads(row.cells), json.loads(row.readable), states.get(row.id, "open"))
-        for row in rows
-    ]  # type: ignore[call-arg, arg-type]
+        StoredReject(number, log, file, row, cause, json.loads(cells), json.loads(readable), states.get(number, "open"))
+        for number, log, file, row, cause, cells, readable in rows
+    ]
 
 
 def save_rejects(

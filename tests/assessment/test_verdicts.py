@@ -35,7 +35,7 @@ def test_the_mean_decides_failing_and_the_planning_rate_at_risk(rate, status, ac
 
 def test_the_probability_of_meeting_the_target_comes_from_one_draw_a_group():
     edge = optimize.brentq(lambda rate: single(2 * rate) - 1e-2, 1e-8, 1e-4, xtol=1e-15)
-    assert verdict(sil=2, structure="XV-1 + XV-2")["p_target_met"] == near(1 - exp(-edge / 1e-6), 0.04)
+    assert verdict(sil=2, structure="XV-1 + XV-2")["p_target_met"] == near(1 - exp(-edge / 1e-6), 0.002)
 
 
 def test_the_limit_is_the_least_of_the_band_the_target_and_lopa():

@@ -96,7 +96,9 @@ def pattern_alerts(
         ],
     )
     members = dict(iter(tags[tags["calendar_h"] > 0].groupby("group")))
-    trends, bad_tags, bad_models = [], [], []
+    trends: list[_Tested] = []
+    bad_tags: list[_Tested] = []
+    bad_models: list[_Tested] = []
     for name, failures in settled.groupby("group"):
         if name in members and len(failures) > 1:
             trends += _trend(rates[name], members[name], failures["date"])
@@ -149,7 +151,7 @@ def _common_causes(plant: Plant, rates: Mapping[str, GroupRate], du: pd.DataFram
     found = defaultdict(list)
     for tag, day, mark in zip(du["tag"].tolist(), du["date"].tolist(), du["mark"].tolist(), strict=True):
         found[tag].append((day, tag, mark == "common_cause"))
-    alerts = {}
+    alerts: dict[str, Alert] = {}
     for sif in plant.sifs.values():
         if sum(tag in found for tag in sif.tags) < 2:
             continue

@@ -259,8 +259,6 @@ class Advice:
                     for tag in verdict.sif.tags
                     if tag in few or problem.unit_of[tag] != unit
                 }
-                if not meets(
-                    problem.calculator.model(verdict.sif, mixed).upper(verdict.required.measure), verdict.required.limit
-                ):
+                if not meets(problem.load_with(verdict, mixed), 1.0):
                     return []
         return sorted(few)

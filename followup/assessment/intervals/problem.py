@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from followup.assessment.calculator import Calculator, Model
+from followup.assessment.calculator import Calculator, Intervals, Model
 from followup.assessment.group_rates import GroupRate
 from followup.assessment.verdicts import Verdict
 from followup.plant.errors import FollowupError
@@ -86,16 +86,23 @@ class Problem:
     def cost(self, unit: Unit, interval: float) -> float:
         return self.tests_per_year(unit, interval) * self.calculator.plant.groups[unit.group].test_cost
 
+    def _by_tag(self, verdict: Verdict, plan: Plan) -> Intervals:
+        return {tag: plan[self.unit_of[tag]] for tag in verdict.sif.tags if self.unit_of[tag] in plan}
+
     def model(self, verdict: Verdict, plan: Plan, part: Structure | None = None) -> Model:
-        intervals = {tag: plan[self.unit_of[tag]] for tag in verdict.sif.tags if self.unit_of[tag] in plan}
-        return self.calculator.model(verdict.sif, intervals, part)
+        return self.calculator.model(verdict.sif, self._by_tag(verdict, plan), part)
 
     def load(self, verdict: Verdict, plan: Plan) -> float:
+        return self.load_with(verdict, self._by_tag(verdict, plan))
+
+    def load_with(self, verdict: Verdict, intervals: Intervals) -> float:
         """The SIF's figure at planning rates over its limit, by its own method."""
         try:
-            return self.model(verdict, plan).upper(verdict.required.measure) / verdict.required.limit
+            return (
+                self.calculator.model(verdict.sif, intervals).upper(verdict.required.measure) / verdict.required.limit
+            )
         except FollowupError:
-            # Intervals that never come round together cannot be checked, so they cannot be recommended.
+            # What the SIF's method cannot check cannot be recommended.
             return float("inf")
 
     def holds(self, verdict: Verdict, plan: Plan) -> bool:
@@ -136,7 +143,8 @@ class Problem:
         }
         longest = {unit: choices[-1] for unit, choices in options.items()}
         for verdict in (verdict for verdict in self.verdicts.values() if verdict.sif.hft_route == "2H"):
-            if not replace(verdict, model=self.model(verdict, longest)).confident(verdict.required):
+            checkable = self.load(verdict, longest) < float("inf")
+            if not (checkable and replace(verdict, model=self.model(verdict, longest)).confident(verdict.required)):
                 for unit in self.units(verdict.sif.structure):
                     if options[unit][-1] > self.current(unit):
                         self.held_back[unit.group] = f"{verdict.sif.sif} could lose the confidence that route 2H needs."

@@ -6,8 +6,9 @@ every SIF's own method. A SIF that fails gets its bound, or, if it has one, a cu
 that choice. No feasible plan is ever cut off, so the first solution that passes is optimal.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from math import prod
 
@@ -135,9 +136,7 @@ class _Search:
                 model = self.problem.model(verdict, fixed | dict(zip(units, choice, strict=True)), part)
                 loads[choice] = min(model.upper(verdict.required.measure) / verdict.required.limit, _OUT_OF_REACH)
                 if verdict.sif.method == "exact":
-                    peak = max(
-                        peak, model.remember("peak", lambda model=model: peak_pfd(model.function, model.planning))
-                    )  # type: ignore[misc]
+                    peak = max(peak, model.remember("peak", partial(peak_pfd, model.function, model.planning)))
             except FollowupError:
                 loads[choice] = _OUT_OF_REACH
         return units, loads, peak
@@ -168,7 +167,9 @@ class _Search:
         scale = 1 / max(
             min((cost for cost in extra.values() if cost > 0), default=1.0), 1e-6 * max(extra.values()), 1e-300
         )
-        picked = {((unit,), (hours,)): program.variable(cost * scale) for (unit, hours), cost in extra.items()}
+        picked: dict[tuple[tuple[Unit, ...], _Choice], int] = {
+            ((unit,), (hours,)): program.variable(cost * scale) for (unit, hours), cost in extra.items()
+        }
         for unit in units:
             program.require({picked[(unit,), (hours,)]: 1 for hours in self.options[unit]}, 1, 1)
         for together, loads in ((together, loads) for together, loads in tables.items() if len(together) > 1):
@@ -218,7 +219,7 @@ class _Program:
         self.integral.append(integral)
         return len(self.costs) - 1
 
-    def require(self, terms: dict[int, float], least: float, most: float) -> None:
+    def require(self, terms: Mapping[int, float], least: float, most: float) -> None:
         self.rows[tuple(terms.items()), least, most] = None
 
     def solve(self) -> tuple[np.ndarray | None, bool]:
