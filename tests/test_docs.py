@@ -1,0 +1,58 @@
+"""The manual's examples run, and its lists are the product's."""
+
+import doctest
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import followup.reliability as api
+from followup.ingest.site_mapping import parse_mapping
+from followup.plant.register import TABLES, columns
+from tests.conftest import REGISTER
+from tests.ingest.test_formats import xlsx
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def examples(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def commands(name):
+    return [shlex.split(line)[1:] for block in examples(name, "console") for line in block.splitlines() if line.startswith("followup")]
+
+
+def test_the_python_page_runs_and_names_the_whole_api():
+    failed, tried = doctest.testfile(str(DOCS / "python.md"), module_relative=False, encoding="utf-8")
+    assert (failed, tried > 5) == (0, True)
+    assert [name for name in api.__all__ if f"`{name}" not in page("python.md")] == []
+
+
+def test_the_calculations_run(followup):
+    followup.write("model.toml", examples("reliability.md", "toml")[0])
+    for arguments in [*commands("reliability.md"), ["calc", "markov", "model.toml"]]:
+        assert followup(*arguments).out
+
+
+def test_the_steps_for_ones_own_plant_run(followup):
+    tables = [(name[:-4], [re.split(r",(?! )", line.replace('"', "")) for line in text.splitlines()]) for name, text in REGISTER.items()]
+    followup.write("register.xlsx", xlsx(*tables))
+    followup.write("notifications.csv", "id,tag,date\n4711,XV-1,2023-01-01\n")
+    followup.write("tests.csv", "tag,date,result\nXV-1,2024-06-01,pass\n")
+    followup.write("demands.csv", "sif,time\nSIF-1,2022-02-02\n")
+    for arguments in commands("your-plant.md"):
+        assert followup(*arguments).out
+
+
+def test_the_mapping_example_is_valid():
+    assert parse_mapping(tomllib.loads(examples("exports.md", "toml")[0])).events.sifs
+
+
+def test_the_input_reference_explains_every_column_as_the_workbook_does():
+    meanings = [entry.model_fields[name].description for entry in TABLES.values() for name in columns(entry)]
+    assert [meaning for meaning in meanings if meaning not in page("input.md")] == []
