@@ -58,7 +58,7 @@ def main():
     large = f"2oo40({', '.join(f'T{number}' for number in range(40))})"
     awkward = {
         "A": replace(PLAIN, test_interval=7 * 730, test_coverage=0.9, overhaul_interval=25 * 8760),
-        "B": replace(PLAIN, test_interval=11 * 730),
+        "B": replace(PLAIN, group="h", test_interval=11 * 730),
     }
     for name, structure, elements in (
         ("2oo40", large, PLAIN),

@@ -14,11 +14,27 @@ from followup.plant.settings import Settings
 
 PLANTS, GROUPS_PER_CLASS, SIFS = 10, 3, 100
 SCENARIOS = {"twice as good": 0.5, "twice as bad": 2.0, "3 times as bad": 3.0}
-POLICIES = {
-    "design intervals": "current_months",
-    "rate-ratio rule": "rate_ratio_months",
-    "this plan": "recommended_months",
-}
+DESIGN, RATE_RATIO, PLAN, CAUTIOUS = (
+    "design intervals",
+    "rate-ratio rule",
+    "this plan",
+    "this plan, planning_quantile 0.99",
+)
+
+
+def intervals(made):
+    """Months by group under each policy, and each group's cost at one test a month."""
+    plan, cautious = (
+        assess(made.plant, made.history, Settings(planning_quantile=quantile)).views["intervals"].set_index("group")
+        for quantile in (0.7, 0.99)
+    )
+    months = {
+        DESIGN: plan["current_months"],
+        RATE_RATIO: plan["rate_ratio_months"].fillna(1),
+        PLAN: plan["recommended_months"],
+        CAUTIOUS: cautious["recommended_months"],
+    }
+    return months, plan["cost_per_year_now"] * plan["current_months"]
 
 
 def main():
@@ -31,22 +47,18 @@ def main():
         rng, cost, over = np.random.default_rng(61511), defaultdict(float), defaultdict(list)
         for _ in range(PLANTS):
             made = simulate(rng, lambda size, ratio=ratio: np.full(size, ratio), GROUPS_PER_CLASS, SIFS)
-            plan = assess(made.plant, made.history, Settings()).views["intervals"].set_index("group")
-            for policy, column in POLICIES.items():
-                months = plan[column].fillna(1)
-                cost[policy] += (plan["cost_per_year_now"] * plan["current_months"] / months).sum()
+            policies, monthly = intervals(made)
+            for policy, months in policies.items():
+                cost[policy] += (monthly / months).sum()
                 over[policy] += list(made.truly_missing(months.to_dict()))
-        for policy in POLICIES:
-            print(
-                f"| {scenario} | {policy} | {cost[policy] / cost['design intervals']:.0%} | "
-                f"{np.mean(over[policy]):.1%} |"
-            )
-        if ratio < 1 and cost["this plan"] > 0.7 * cost["design intervals"]:
+        for policy in cost:
+            print(f"| {scenario} | {policy} | {cost[policy] / cost[DESIGN]:.0%} | {np.mean(over[policy]):.1%} |")
+        if ratio < 1 and cost[PLAN] > 0.7 * cost[DESIGN]:
             missed.append(f"{scenario}: not 30% cheaper")
         missed += [
             f"{scenario}: not safer than the {rival}"
-            for rival in list(POLICIES)[:2]
-            if ratio > 1 and np.mean(over["this plan"]) >= np.mean(over[rival])
+            for rival in (DESIGN, RATE_RATIO)
+            if ratio > 1 and np.mean(over[PLAN]) >= np.mean(over[rival])
         ]
     sys.exit(f"Goals missed: {'; '.join(missed)}." if missed else 0)
 

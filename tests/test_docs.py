@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 import followup.reliability as api
+from followup.classify.rulebook import load_rulebook
 from followup.ingest.site_mapping import parse_mapping
 from followup.plant.register import TABLES, columns
 from tests.conftest import REGISTER
@@ -24,7 +25,12 @@ def examples(name, language):
 
 
 def commands(name):
-    return [shlex.split(line)[1:] for block in examples(name, "console") for line in block.splitlines() if line.startswith("followup")]
+    return [
+        shlex.split(line)[1:]
+        for block in examples(name, "console")
+        for line in block.splitlines()
+        if line.startswith("followup")
+    ]
 
 
 def test_the_python_page_runs_and_names_the_whole_api():
@@ -40,7 +46,10 @@ def test_the_calculations_run(followup):
 
 
 def test_the_steps_for_ones_own_plant_run(followup):
-    tables = [(name[:-4], [re.split(r",(?! )", line.replace('"', "")) for line in text.splitlines()]) for name, text in REGISTER.items()]
+    tables = [
+        (name[:-4], [re.split(r",(?! )", line.replace('"', "")) for line in text.splitlines()])
+        for name, text in REGISTER.items()
+    ]
     followup.write("register.xlsx", xlsx(*tables))
     followup.write("notifications.csv", "id,tag,date\n4711,XV-1,2023-01-01\n")
     followup.write("tests.csv", "tag,date,result\nXV-1,2024-06-01,pass\n")
@@ -49,7 +58,8 @@ def test_the_steps_for_ones_own_plant_run(followup):
         assert followup(*arguments).out
 
 
-def test_the_mapping_example_is_valid():
+def test_the_mapping_and_rules_examples_are_valid():
+    assert "choke_valve" in load_rulebook(tomllib.loads(examples("classification.md", "toml")[0])).equipment
     assert parse_mapping(tomllib.loads(examples("exports.md", "toml")[0])).events.sifs
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from followup.classify.rulebook import Effect, Rulebook
+from followup.classify.text import Reading, Sign, TextReader
 from followup.plant.logs import FailureClass
 
 
@@ -36,6 +37,7 @@ _WORST_FIRST: tuple[Effect, ...] = ("dangerous", "needs direction", "unsettled",
 class Classifier:
     def __init__(self, rules: Rulebook) -> None:
         self.rules = rules
+        self._reader = TextReader(rules.phrases, rules.words)
 
     def classify(self, record: Notification) -> Classification:
         found = self._from_fields(record)
@@ -64,16 +66,67 @@ class Classifier:
         return min(modes, key=lambda mode: _WORST_FIRST.index(self.effect(mode, record)), default=None)
 
     def _from_fields(self, record: Notification) -> Classification:
-        mode = self.worst(self.rules.modes_in(record.failure_mode), record)
-        method = self.rules.detection_method(record.detection_method)
-        if mode is None:
-            what = (
-                f"The failure mode '{record.failure_mode}' is not known"
-                if record.failure_mode
-                else "There is no failure mode"
+        coded = [mode for mode in self.rules.modes_in(record.failure_mode) if mode not in ("OTH", "UNK")]
+        mode, method = self.worst(coded, record), self.rules.detection_method(record.detection_method)
+        if mode and method in self.rules.hidden and self.effect(mode, record) == "dangerous":
+            return self._by_table(record, mode, method)
+        kind = self.rules.equipment.get(record.equipment_class)
+        reading = self._reader.read(f"{record.description}\n{record.long_text}", kind.traits if kind else frozenset())
+        sign = min(reading.signs, key=lambda sign: _WORST_FIRST.index(self.effect(sign.mode, record)), default=None)
+        if mode:
+            return self._coded(record, mode, method, reading, sign)
+        found = self._from_text(record, method, reading, sign)
+        if coded and found.failure_class != "DU":
+            return _doubted(found, "unknown_mode", f"The failure mode '{record.failure_mode}' is not known.")
+        return found
+
+    def _coded(
+        self, record: Notification, mode: str, method: str | None, reading: Reading, sign: Sign | None
+    ) -> Classification:
+        found = self._by_table(record, mode, method or _stated_method(reading))
+        if found.failure_class in ("S", "NA") and sign and self.effect(sign.mode, record) == "dangerous":
+            return _doubted(found, "text_disagrees", f"But the text shows a dangerous failure: '{sign.words}'.")
+        if found.failure_class == "DD" and reading.hidden and (not method or not reading.announced):
+            return _doubted(
+                found, "text_disagrees", f"But the text suggests that it lay hidden: '{reading.hidden[1]}'."
             )
-            return Classification("DU", True, None, method, "no_mode", f"{what}.")
-        return self._by_table(record, mode, method)
+        return found
+
+    def _from_text(
+        self, record: Notification, method: str | None, reading: Reading, sign: Sign | None
+    ) -> Classification:
+        effect = self.effect(sign.mode, record) if sign else None
+        # 'Faulty' alone names no mode, but together with how it was found it is enough.
+        fault = reading.announced or (
+            reading.faults[0] if reading.faults and not sign and (method or reading.hidden) else None
+        )
+        about_a_part = sign and sign.mode == "SER" and not reading.faults
+        if fault and effect in (None, "no effect") and not about_a_part:
+            sign, effect = Sign("unspecified fault", "FTF", fault), self.effect("FTF", record)
+        if sign is None:
+            return Classification(
+                "DU", True, None, method, "no_mode", "Neither a code nor the text gives a failure mode."
+            )
+        tried = any(each.tried and self.effect(each.mode, record) == "dangerous" for each in reading.signs)
+        method = method or _stated_method(reading) or ("test or demand" if tried else None)
+        found = self._by_table(record, sign.mode, method)
+        found = found._replace(rule=f"text: {sign.name}", reason=f"The text says '{sign.words}'. {found.reason}")
+        if found.failure_class == "DD":
+            if (
+                reading.hidden
+                or reading.still_works
+                or (tried and "mechanical" in self.rules.equipment[record.equipment_class].traits)
+            ):
+                return _doubted(
+                    found, found.rule, "But the text leaves open whether it was announced when it occurred."
+                )
+        elif found.failure_class == "DU":
+            if reading.hidden and reading.announced and not tried:
+                return _doubted(found, found.rule, f"The text also says '{reading.announced}'.")
+        # A safe failure has a cause, so words such as 'faulty' are to be expected beside it.
+        elif unexplained := reading.doubts + ([] if found.failure_class == "S" else reading.faults):
+            return _doubted(found, found.rule, f"But it also says '{unexplained[0]}', which that does not explain.")
+        return found
 
     def _by_table(self, record: Notification, mode: str, method: str | None) -> Classification:
         def result(failure_class: FailureClass, rule: str, reason: str, review: bool = False) -> Classification:
@@ -109,3 +162,11 @@ class Classifier:
         if method in self.rules.announced:
             return result("DD", "dangerous_announced", f"{danger}, and was announced by {method}.")
         return result("DU", "dangerous_hidden", f"{danger}, and stayed hidden until found by {method}.")
+
+
+def _stated_method(reading: Reading) -> str | None:
+    return reading.hidden[0] if reading.hidden else "diagnostics" if reading.announced else None
+
+
+def _doubted(found: Classification, rule: str, why: str) -> Classification:
+    return found._replace(failure_class="DU", needs_review=True, rule=rule, reason=f"{found.reason} {why}")

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from followup.classify.text import vocabulary
 from followup.plant.errors import FollowupError, describe_invalid, did_you_mean
 from followup.plant.spelling import squashed, words
 
@@ -48,6 +49,8 @@ class Rulebook(BaseModel):
     modes: dict[str, list[str]]
     announced: dict[str, list[str]]
     hidden: dict[str, list[str]]
+    phrases: dict[str, list[str]] = {}
+    words: dict[str, list[str]] = {}
 
     def effect(self, mode: str, equipment_class: str, trip_direction: str | None, tight_shutoff: bool) -> Effect:
         kind = self.equipment.get(equipment_class, Equipment())
@@ -163,4 +166,11 @@ def load_rulebook(site: Mapping[str, Any] | None = None) -> Rulebook:
     for name, kind in rules.equipment.items():
         if unknown := sorted({mode for which in _MODE_LISTS for mode in getattr(kind, which)} - set(rules.modes)):
             raise FollowupError(f"In the rules file, '{name}' has the unknown mode {unknown[0]}. Add it under [modes].")
+    for table, known in (("phrases", rules.modes), ("words", vocabulary()["concepts"])):
+        for name, entries in getattr(rules, table).items():
+            if name not in known or not all(map(squashed, entries)):
+                raise FollowupError(
+                    f"In the rules file, [{table}] has '{name}', which is not known or has an empty "
+                    f"entry.{did_you_mean(name, known)}"
+                )
     return rules

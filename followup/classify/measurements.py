@@ -1,0 +1,104 @@
+"""A measured value set against what was required, set or applied."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from followup.classify.lexicon import NUMBER, Word
+
+_UNITS = {"seconds": ("time", 1.0), "minutes": ("time", 60.0), "unit": ("amount", 1.0), "milliamp": ("current", 1.0)}
+_YARDSTICKS = ("limit", "set", "reference", "testgas")
+
+# A relief valve may lift this far from its set pressure; from the second figure up it has failed.
+_RELIEF_TOLERANCE, _RELIEF_FAILED = 0.03, 0.10
+_SENSOR_TOLERANCE, _DETECTOR_TOLERANCE = 0.01, 0.10
+
+
+class Comparison(NamedTuple):
+    """`mode` is NONE where the requirement was met, and None where the values settle nothing."""
+
+    mode: str | None
+    words: str
+
+
+class _Value(NamedTuple):
+    amount: float
+    kind: str | None
+    unit: str
+    yardstick: str | None
+    words: str
+
+
+def _values(clause: Sequence[Word]) -> list[_Value]:
+    values, free = [], 0
+    for at, word in enumerate(clause):
+        if word.concept != NUMBER:
+            continue
+        end = at + 1
+        while end < len(clause) and clause[end].concept in _UNITS:
+            end += 1
+        kind, factor = _UNITS[clause[at + 1].concept] if end > at + 1 else (None, 1.0)
+        # A word after the value is its own, as in '50 bar applied', unless another value follows for it to lead.
+        leads = any(other.concept == NUMBER for other in clause[end + 1 : end + 4])
+        near = [
+            *clause[max(at - 3, free) : at],
+            *(after for after in clause[end : end + 1] if after.concept == "testgas" or not leads),
+        ]
+        cue = next((other for other in near if other.concept in _YARDSTICKS), None)
+        if kind or cue:
+            written = " ".join(each.written for each in [*([cue] if cue else []), *clause[at:end]])
+            unit = clause[at + 1].written.lower().removesuffix("g") if kind == "amount" else ""
+            values.append(
+                _Value(
+                    factor * float(word.written.replace(",", ".")), kind, unit, cue.concept if cue else None, written
+                )
+            )
+        free = end
+    return values
+
+
+def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Comparison | None:
+    """The first measurement is the one as found; of several times, the longest is."""
+    values = [value for clause in clauses for value in _values(clause)]
+    yardstick = next((value for value in values if value.yardstick), None)
+    measured = [value for value in values if yardstick and not value.yardstick and yardstick.kind in (None, value.kind)]
+    if not yardstick or not measured or not yardstick.amount:
+        return None
+    found = max(measured) if measured[0].kind == "time" or "closes" in traits else measured[0]
+    concepts = {word.concept for clause in clauses for word in clause}
+    comparable = not yardstick.unit or found.unit == yardstick.unit
+    mode = (
+        _mode(found, found.amount / yardstick.amount - 1, yardstick.yardstick, concepts, traits) if comparable else None
+    )
+    return Comparison(mode, f"{found.words} against {yardstick.words}")
+
+
+def _mode(
+    found: _Value, excess: float, yardstick: str | None, concepts: set[str], traits: Collection[str]
+) -> str | None:
+    if found.kind == "time":
+        if excess <= 0:
+            return "NONE"
+        # Slowness toward the working position does not delay the safety function.
+        if "closes" in traits and "open" in concepts and "close" not in concepts:
+            return "FTO"
+        return "DOP" if {"valve", "logic"} & set(traits) else "FTF"
+    if "relief" in traits:
+        return (
+            "NONE"
+            if abs(excess) <= _RELIEF_TOLERANCE
+            else "SPO"
+            if excess < 0
+            else "FTO"
+            if excess >= _RELIEF_FAILED
+            else None
+        )
+    if "valve" in traits and concepts & {"leak", "leaktest", "passing"}:
+        return "LCP" if excess > 0 else "NONE"
+    if "pump" in traits:
+        return "LOO" if excess < 0 else "NONE"
+    if "sensor" not in traits or yardstick == "limit":
+        return None
+    if abs(excess) <= (_DETECTOR_TOLERANCE if "detector" in traits else _SENSOR_TOLERANCE):
+        return "NONE"
+    # A sensor that needs a higher process value to trip reads low.
+    return "LOO" if (excess > 0) == (yardstick == "set") else "HIO"
