@@ -86,7 +86,12 @@ class Classifier:
         found = self._by_table(record, mode, method or _stated_method(reading))
         if found.failure_class in ("S", "NA") and sign and self.effect(sign.mode, record) == "dangerous":
             return _doubted(found, "text_disagrees", f"But the text shows a dangerous failure: '{sign.words}'.")
-        if found.failure_class == "DD" and reading.hidden and (not method or not reading.announced):
+        if (
+            found.failure_class == "DD"
+            and reading.hidden
+            and reading.hidden != reading.hinted
+            and (not method or not reading.announced)
+        ):
             return _doubted(
                 found, "text_disagrees", f"But the text suggests that it lay hidden: '{reading.hidden[1]}'."
             )
@@ -97,10 +102,11 @@ class Classifier:
     ) -> Classification:
         effect = self.effect(sign.mode, record) if sign else None
         # 'Faulty' alone names no mode, but together with how it was found it is enough.
+        broken = reading.faults[0].written if reading.faults and (method or reading.hidden) else None
         fault = reading.announced or (
-            reading.faults[0] if reading.faults and not sign and (method or reading.hidden) else None
+            None if sign else broken or (reading.shortfall if reading.hidden_by_test else None)
         )
-        about_a_part = sign and sign.mode == "SER" and not reading.faults
+        about_a_part = sign and (sign.mode == "AIR" or (sign.mode == "SER" and not reading.faults))
         if fault and effect in (None, "no effect") and not about_a_part:
             sign, effect = Sign("unspecified fault", "FTF", fault), self.effect("FTF", record)
         if sign is None:
@@ -124,8 +130,10 @@ class Classifier:
             if reading.hidden and reading.announced and not tried:
                 return _doubted(found, found.rule, f"The text also says '{reading.announced}'.")
         # A safe failure has a cause, so words such as 'faulty' are to be expected beside it.
-        elif unexplained := reading.doubts + ([] if found.failure_class == "S" else reading.faults):
-            return _doubted(found, found.rule, f"But it also says '{unexplained[0]}', which that does not explain.")
+        elif unexplained := reading.doubts + ([] if found.failure_class == "S" else reading.faults + reading.faint):
+            return _doubted(
+                found, found.rule, f"But it also says '{unexplained[0].written}', which that does not explain."
+            )
         return found
 
     def _by_table(self, record: Notification, mode: str, method: str | None) -> Classification:

@@ -43,8 +43,9 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
             *clause[max(at - 3, free) : at],
             *(after for after in clause[end : end + 1] if after.concept == "testgas" or not leads),
         ]
-        cue = next((other for other in near if other.concept in _YARDSTICKS), None)
-        if kind or cue:
+        cues = [other for other in near if other.concept in _YARDSTICKS]
+        cue = min(cues, key=lambda other: _YARDSTICKS.index(other.concept), default=None)
+        if kind or cue or (at and clause[at - 1].concept in ("open", "low", "reads")) or not word.written.isdigit():
             written = " ".join(each.written for each in [*([cue] if cue else []), *clause[at:end]])
             unit = clause[at + 1].written.lower().removesuffix("g") if kind == "amount" else ""
             values.append(
@@ -60,12 +61,19 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     """The first measurement is the one as found; of several times, the longest is."""
     values = [value for clause in clauses for value in _values(clause)]
     yardstick = next((value for value in values if value.yardstick), None)
-    measured = [value for value in values if yardstick and not value.yardstick and yardstick.kind in (None, value.kind)]
-    if not yardstick or not measured or not yardstick.amount:
+    if not yardstick:
+        return None
+    others = [value for value in values if not value.yardstick]
+    measured = [value for value in others if value.kind and yardstick.kind in (None, value.kind)]
+    # A number with no unit could be anything, so it counts only if it is of the yardstick's size.
+    measured = measured or [
+        value for value in others if not value.kind and yardstick.amount / 2 < value.amount < yardstick.amount * 2
+    ]
+    if not measured or not yardstick.amount:
         return None
     found = max(measured) if measured[0].kind == "time" or "closes" in traits else measured[0]
     concepts = {word.concept for clause in clauses for word in clause}
-    comparable = not yardstick.unit or found.unit == yardstick.unit
+    comparable = not (yardstick.unit and found.unit) or found.unit == yardstick.unit
     mode = (
         _mode(found, found.amount / yardstick.amount - 1, yardstick.yardstick, concepts, traits) if comparable else None
     )

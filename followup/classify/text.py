@@ -13,38 +13,39 @@ from followup.classify.measurements import compare
 from followup.plant.spelling import words
 
 _MATCHED = "="
+# These turn up in the story of an announced failure too, so they do not contradict its alarm.
+_INCIDENTAL = frozenset({"shutdown", "checked", "reference", "found"})
 _HIDDEN_BY = {
     "partialtest": "partial test",
     **dict.fromkeys(("test", "leaktest", "testgas"), "proof test"),
     "maintenance": "maintenance",
     "inspection": "inspection",
-    "round": "casual observation",
+    **dict.fromkeys(("reference", "checked"), "inspection"),
+    **dict.fromkeys(("round", "found"), "casual observation"),
     "shutdown": "demand",
 }
 _FAULTS = frozenset({"fail", "bad", "lost"})
-_TROUBLE = _FAULTS | {
-    "not",
-    "no",
-    "doubt",
-    "stuck",
-    "frozen",
-    "blocked",
-    "isolated",
-    "slow",
-    "leak",
-    "passing",
-    "partly",
-    "drift",
-    "erratic",
-    "outside",
-    "dirty",
-    "poisoned",
-    "low",
-    "high",
-    "stop",
-    "stay",
-    "only",
-}
+# Any of these that no sign explains stops a record from being cleared. The faint ones do not stop an S.
+_FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike"})
+_TROUBLE = (
+    _FAULTS
+    | _FAINT
+    | {
+        "not",
+        "doubt",
+        "stuck",
+        "frozen",
+        "blocked",
+        "isolated",
+        "slow",
+        "leak",
+        "passing",
+        "erratic",
+        "outside",
+        "poisoned",
+    }
+)
+_DID_NOT_PERFORM = frozenset({"not", "no", "stuck", "slow", "only", "fail", "bad", "lost"})
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
 _ANCILLARY = frozenset({"part", "testpart"})
 
@@ -54,18 +55,30 @@ class Sign(NamedTuple):
     mode: str
     words: str
     tried: bool = False
+    cause: bool = False
 
 
 @dataclass
 class Reading:
-    """`faults` are words that say that something is broken but not how; `doubts` are words that nothing explains."""
+    """`faults`, `doubts` and `faint` are words of trouble that no sign explains; `faults` say that something broke.
+
+    `shortfall` is a clause that says that something did not perform, but not how. `hidden` and
+    `hinted` are a detection method with the word that shows it.
+    """
 
     signs: list[Sign] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    faults: list[Word] = field(default_factory=list)
+    doubts: list[Word] = field(default_factory=list)
+    faint: list[Word] = field(default_factory=list)
+    shortfall: str | None = None
     hidden: tuple[str, str] | None = None
+    hinted: tuple[str, str] | None = None
     announced: str | None = None
     still_works: bool = False
+
+    @property
+    def hidden_by_test(self) -> bool:
+        return self.hidden is not None and self.hidden[0] in ("proof test", "partial test")
 
 
 @cache
@@ -89,13 +102,14 @@ _SOUND = _compiled(
 _ANNOUNCED = _compiled(
     [
         "diagnostic",
-        "(bad|lost|blocked|dirty|range)( _)? alarm",
-        "(alarm|bad|lost)( _){0,3} controlroom",
-        "controlroom ~ (alarm|bad)",
-        "alarm( _){0,2} (bad|lost|blocked|dirty)",
+        "(bad|lost|blocked|dirty|range|fail)( _)? (alarm|reports)",
+        "(alarm|bad|lost|reports) ~ controlroom",
+        "controlroom ~ (alarm|bad|lost|reports)",
+        "(alarm|reports) ~ (bad|lost|blocked|dirty)",
+        "milliamp bad",
     ]
 )
-_SILENT = _compiled(["(no|not)( _| bad)? (diagnostic|alarm)"])
+_SILENT = _compiled(["(no|not)( _| bad){0,3} (diagnostic|alarm|reports)"])
 
 
 class TextReader:
@@ -115,67 +129,60 @@ class TextReader:
     def read(self, text: str, traits: frozenset[str]) -> Reading:
         reading, clauses = Reading(), list(self._lexicon.clauses(text))
         everywhere = {word.concept for clause in clauses for word in clause}
-        compared = compare(clauses, traits) if "number" in everywhere else None
         for clause in clauses:
+            _read_detection(reading, clause)
             self._read_clause(reading, clause, traits, everywhere)
+        reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
+        acted = "sensor" in traits and {"trip", "alarm"} & everywhere and not reading.announced
+        if acted and (calm := next((sign for sign in reading.signs if sign.name == "nothing was there"), None)):
+            reading.signs.append(Sign("spurious action", "SPO", calm.words))
+        if any(sign.mode == "SPO" for sign in reading.signs) and not reading.hidden_by_test:
+            reading.signs = [sign for sign in reading.signs if not sign.cause]
+        compared = compare(clauses, traits) if "number" in everywhere else None
         if compared and compared.mode:
             if compared.mode == "NONE":
                 # A leak rate within its limit is no leak.
-                reading.doubts = [
-                    word for word in reading.doubts if next(self._lexicon.clauses(word))[0].concept != "leak"
-                ]
+                reading.doubts = [word for word in reading.doubts if word.concept != "leak"]
             reading.signs.append(Sign("measured against required", compared.mode, compared.words, tried=True))
         elif compared:
-            reading.doubts.append(compared.words)
+            reading.doubts.append(Word(compared.words, "number"))
         return reading
 
     def _read_clause(
         self, reading: Reading, clause: Sequence[Word], traits: frozenset[str], everywhere: set[str]
     ) -> None:
-        def quoted(first: int, last: int) -> str:
-            return " ".join(word.written for word in clause[first:last])
-
         concepts = tuple(word.concept for word in clause)
-        line = " ".join(concepts)
-        self._read_detection(reading, clause, line)
-        plain = f" {' '.join(words(quoted(0, len(clause))))} " if self._phrases else ""
+        plain = f" {' '.join(words(_quoted(clause)))} " if self._phrases else ""
         own = [Sign("site phrase", mode, phrase.strip()) for mode, phrase in self._phrases if phrase in plain]
         matches, left = self._match(concepts, traits)
         reading.signs += own
         for number, first, last, denied in matches:
-            sign = self._signs[number][0]
-            if sign.get("needs", concepts[0]) not in everywhere:
-                reading.doubts.append(quoted(first, last))
+            sign, said = self._signs[number][0], _quoted(clause[first:last])
+            if everywhere.isdisjoint(sign.get("needs", concepts)):
+                reading.doubts.append(Word(said, "doubt"))
             else:
                 reading.signs.append(
-                    Sign(
-                        sign["name"], "NONE" if denied else sign["mode"], quoted(first, last), sign.get("tried", False)
-                    )
+                    Sign(sign["name"], "NONE" if denied else sign["mode"], said, "tried" in sign, "cause" in sign)
                 )
-        ancillary = next((word for word in clause if word.concept in _ANCILLARY), None)
+        ancillary, sound = (
+            next((word for word in clause if word.concept in _ANCILLARY), None),
+            _SOUND.search(" ".join(left)),
+        )
         if ancillary:
             reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
-        elif (sound := _SOUND.search(" ".join(left))) and {"after", "fix"}.isdisjoint(everywhere):
-            reading.signs.append(Sign("works as it should", "NONE", quoted(*_span(sound))))
-        reading.still_works |= "still" in concepts and bool(_SOUND.search(" ".join(left)))
+        elif sound and {"after", "fix"}.isdisjoint(everywhere):
+            # After a repair, that it works says nothing of how it was found.
+            reading.signs.append(Sign("works as it should", "NONE", _quoted(clause[slice(*_span(sound))])))
+        reading.still_works |= "still" in concepts and bool(sound)
         for word, concept in zip(clause, left, strict=True):
-            if concept in _TROUBLE and not own and not (ancillary and concept in _EXCUSED_ON_A_PART):
-                (reading.faults if concept in _FAULTS else reading.doubts).append(word.written)
-
-    def _read_detection(self, reading: Reading, clause: Sequence[Word], line: str) -> None:
-        concepts = line.split()
-        if silent := _SILENT.search(line):
-            reading.hidden = reading.hidden or (
-                "casual observation",
-                " ".join(word.written for word in clause[slice(*_span(silent))]),
-            )
-        elif (announced := _ANNOUNCED.search(line)) and not reading.announced:
-            reading.announced = " ".join(word.written for word in clause[slice(*_span(announced))])
-        # A test that passed, or that followed the repair, is not how an announced failure was found.
-        if not reading.hidden and not (reading.announced and {"ok", "fix"} & set(concepts)):
-            reading.hidden = next(
-                ((_HIDDEN_BY[word.concept], word.written) for word in clause if word.concept in _HIDDEN_BY), None
-            )
+            if own or (ancillary and concept in _EXCUSED_ON_A_PART) or (concept == "but" and "ok" in concepts):
+                continue
+            if concept in _DID_NOT_PERFORM:
+                reading.shortfall = reading.shortfall or _quoted(clause)
+            if concept in _TROUBLE and not (concept in ("low", "high") and "reads" not in everywhere):
+                (
+                    reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
+                ).append(word)
 
     def _match_signs(
         self, concepts: tuple[str, ...], traits: frozenset[str]
@@ -205,6 +212,27 @@ class TextReader:
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
         return matches, left
+
+
+def _quoted(clause: Sequence[Word]) -> str:
+    return " ".join(word.written for word in clause)
+
+
+def _read_detection(reading: Reading, clause: Sequence[Word]) -> None:
+    concepts = [word.concept for word in clause]
+    line = " ".join(concepts)
+    silent = _SILENT.search(line)
+    if not silent and (announced := _ANNOUNCED.search(line)) and not reading.announced:
+        reading.announced = _quoted(clause[slice(*_span(announced))])
+    # A test that passed, or that followed the repair, is not how an announced failure was found.
+    if not (reading.announced and {"ok", "fix"} & set(concepts)):
+        for word in (word for word in clause if word.concept in _HIDDEN_BY):
+            if word.concept in _INCIDENTAL:
+                reading.hinted = reading.hinted or (_HIDDEN_BY[word.concept], word.written)
+            else:
+                reading.hidden = reading.hidden or (_HIDDEN_BY[word.concept], word.written)
+    if silent and not reading.hidden:
+        reading.hidden = "casual observation", _quoted(clause[slice(*_span(silent))])
 
 
 def _about_the_part(concepts: Sequence[str], at: int) -> bool:

@@ -54,7 +54,9 @@ def _code_page(data: bytes) -> str:
 
     best = max(_WESTERN, key=score)
     whole_words = len(re.findall(rb"[\x80-\xff]{4}", data[:5_000_000])) * 16 > len(high)
-    if score(best)[0] >= 0.8 * len(high) and not whole_words:
+    if not whole_words and (score(best)[0] >= 0.8 * len(high) or len(high) < 4):
         return best
+    # A wrong guess at another script would be stored as nonsense, so it is offered and not taken.
     detected = from_bytes(data[:1_000_000]).best()
-    return detected.encoding if detected and not detected.encoding.startswith("utf") else "cp1252"
+    guess = f" It may be {detected.encoding}." if detected else ""
+    raise FollowupError(f"Its text is in no usual Western encoding.{guess} Save it as UTF-8, or give --encoding.")

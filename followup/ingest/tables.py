@@ -1,6 +1,7 @@
 """The table within a sheet: its header and its rows, without titles, rules and footers."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import chain
@@ -23,7 +24,7 @@ _FOOTER = re.compile(
 )
 # Where a field has several columns, these take the first that is filled in, row by row.
 _FALLING_BACK = ("tag", "date", "time", "start", "end", "restored", "status")
-_INVISIBLE = " \t\r\n\xa0\u200b\ufeff\u202f"
+_ODD_SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
 @dataclass
@@ -60,7 +61,10 @@ class Table:
 
 
 def _clean(cell: str) -> str:
-    return cell if type(cell) is NumberCell else cell.strip(_INVISIBLE)
+    """One spelling for each letter, as a Mac writes å in two parts, and one kind of space."""
+    if type(cell) is NumberCell:
+        return cell
+    return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_ODD_SPACES).strip()
 
 
 def find_table(sheet: Sheet, file: str, stem: str, headers: Headers, kind: str | None = None) -> Table | None:
@@ -79,7 +83,7 @@ def find_table(sheet: Sheet, file: str, stem: str, headers: Headers, kind: str |
         return None
     found = headers.columns(kind, header)
     first = sheet.first_row + at + 1
-    cells, overflow = _grid(sheet.rows[at + 1 :], first, len(header), bool(sheet.separator))
+    cells, overflow = _grid(sheet.rows[at + 1 :], first, len(header))
     name = f"{file} [{sheet.title}]" if sheet.title else file
     table = Table(kind, name, header, cells, {}, overflow, sheet.separator, list(sheet.notices))
     _drop_furniture(table, found, sheet.rows[:at])
@@ -95,7 +99,7 @@ def _fit(headers: Headers, row: list[str], kind: str | None) -> tuple[bool, int]
     return complete, 1 if complete else known
 
 
-def _grid(rows: list[list[str]], first: int, width: int, delimited: bool) -> tuple[pd.DataFrame, dict[int, list[str]]]:
+def _grid(rows: list[list[str]], first: int, width: int) -> tuple[pd.DataFrame, dict[int, list[str]]]:
     overflow = {}
     for index in [index for index, row in enumerate(rows) if len(row) != width]:
         row = rows[index]
@@ -105,8 +109,7 @@ def _grid(rows: list[list[str]], first: int, width: int, delimited: bool) -> tup
     if max(map(len, chain.from_iterable(rows)), default=0) > MAX_CELL_LENGTH:
         index = next(index for index, row in enumerate(rows) if max(map(len, row)) > MAX_CELL_LENGTH)
         raise FollowupError(f"Row {first + index} has a cell of more than {MAX_CELL_LENGTH:,} characters. Shorten it.")
-    flat = chain.from_iterable(rows)
-    cleaned = [cell.strip(_INVISIBLE) for cell in flat] if delimited else list(map(_clean, flat))
+    cleaned = list(map(_clean, chain.from_iterable(rows)))
     grid = np.array(cleaned, dtype=object).reshape(len(rows), width)
     return pd.DataFrame(grid, index=range(first, first + len(rows)), dtype=object), overflow
 

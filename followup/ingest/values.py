@@ -1,6 +1,7 @@
 """Cells as people fill them in: placeholders, ids and words from a short list."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
@@ -31,13 +32,15 @@ def read_name(text: str) -> str:
 
 def read_id(text: str) -> str:
     """SAP pads ids with zeros and Excel drops them, or turns the id into a number."""
-    if text.isdigit() and len(text) <= MAX_NAME_LENGTH:
+    if text.isascii() and text.isdigit() and len(text) <= MAX_NAME_LENGTH:
         return text.lstrip("0") or "0"
-    text = read_name(text)
-    if re.fullmatch(r"\d[.,]\d+E\+\d+", text, re.IGNORECASE):
-        raise FollowupError(f"A spreadsheet has rounded the id to '{text}'. Export again, with the column as text.")
-    if found := re.fullmatch(r"'?(\d+)(?:[.,]0{1,2})?", text):
-        return found[1].lstrip("0") or "0"
+    text = read_name(unicodedata.normalize("NFKC", text))
+    if found := re.fullmatch(r"(\d)[.,](\d+)E\+(\d+)", text, re.IGNORECASE):
+        if len(found[2]) != int(found[3]):
+            raise FollowupError(f"A spreadsheet has rounded the id to '{text}'. Export again, with the column as text.")
+        return found[1] + found[2]
+    if found := re.fullmatch(r"'?(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", text):
+        return re.sub(r"\D", "", found[1]).lstrip("0") or "0"
     return text
 
 

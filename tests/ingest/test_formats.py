@@ -2,6 +2,7 @@
 
 import io
 import json
+import unicodedata
 import zipfile
 from datetime import datetime
 
@@ -91,6 +92,10 @@ MAXIMO = ["WONUM", "LOCATION", "REPORTDATE", "DESCRIPTION", "PROBLEMCODE", "Dete
 FILES = {
     "clean.csv": delimited([HEADER, *ROWS]),
     "bom.csv": delimited([HEADER, *ROWS], end="\r\n").encode("utf-8-sig"),
+    "mac.csv": unicodedata.normalize("NFD", delimited([HEADER, *ROWS])).replace(" ", "\xa0"),
+    "ids-as-numbers.csv": delimited(
+        [HEADER, *([name, *row[1:]] for name, row in zip(("4,711", "4712.0", "4.713E+03"), ROWS, strict=True))]
+    ),
     "old-mac.csv": delimited([HEADER, *ROWS], end="\r").encode("mac_roman"),
     "dos.csv": delimited([HEADER, *ROWS]).encode("cp850") + b"\x1a",
     "no-bom.txt": delimited([HEADER, *ROWS], "\t").encode("utf-16-le"),
@@ -184,6 +189,11 @@ def test_a_formula_error_is_not_taken_for_an_empty_cell(followup):
     ("name", "content", "cause"),
     [
         ("empty.csv", "", "It is empty"),
+        (
+            "russian.csv",
+            "id,tag,date,description\n1,XV-1,2023-01-01,Клапан заклинило\n".encode("cp1251"),
+            "give --encoding",
+        ),
         ("prose.csv", "Dear all,\nsee below\n", "No header row"),
         ("picture.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "neither text nor a workbook"),
         ("cut.xlsx", FILES["book.xlsx"][:2000], "damaged or incomplete"),
