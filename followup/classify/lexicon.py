@@ -1,144 +1,86 @@
-"""From words to concepts, so that one sign serves three languages, their shorthand and their misspellings.
-
-A concept is written as one letter, which makes a clause a short string and a sign a fast regular expression.
-"""
+"""From words to concepts, so that one sign serves three languages, their shorthand and their misspellings."""
 
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from fnmatch import translate
 from functools import lru_cache
+from typing import NamedTuple
 
-UNKNOWN = "_"
+from followup.plant.spelling import unaccented
 
-_FIRST_LETTER = 0x100
-_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
-_WORD = re.compile(
-    # A tag or a date is one word, so that its digits are never taken for a measurement.
-    r"(?P<name>\b(?:0{1,4}-)?[^\W\d_]{1,5}-0{2}[\w-]*|\b0{1,4}[./-]0{1,2}[./-]0{2,4})"
-    r"|(?P<number>0+(?:[.,]0+)?)"
-    r"|\+/-|(?<!\w)[-+](?=0)|[%?<>±&]|°?[^\W\d_][^\W_]*(?:['’´][^\W_]+|/(?:h|hr|t|min|s|o)\b)?"
-)
-_DIGRAPHS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "æ": "ae", "ø": "oe", "å": "aa"})
-_BARE = str.maketrans({"ä": "a", "ö": "o", "ü": "u", "æ": "a", "ø": "o", "å": "a"})
-_APOSTROPHES = re.compile("['’´]")
-_LONGEST_WORD, _SHORTEST_PART, _SHORTEST_CORRECTED = 40, 3, 5
+UNKNOWN, NUMBER = "_", "number"
 
-Span = tuple[int, int]
+_CLAUSE_END = re.compile(r"[;:!?\n()]|[.,](?!\d)|(?<!\d)[.,]|\s[-–]+\s")
+# A tag or a date is one word, so that its digits are never taken for a measurement.
+_WORD = re.compile(r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|\d+(?:[.,]\d+)?|%|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(?:[.,][0-9]+)?")
+_SHORTEST_CORRECTED = 5
 
 
-def composed(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+class Word(NamedTuple):
+    written: str
+    concept: str
 
 
-def masked(text: str) -> str:
-    """Every digit as 0. Clauses that differ only in their numbers are then read once."""
-    return text.encode(errors="surrogatepass").translate(_ZEROS).decode(errors="surrogatepass")
+def _folded(word: str) -> str:
+    return re.sub(r"(?<=[aou])e|(?<=a)a|['’]", "", unaccented(word))
 
 
-def spelling_of(phrase: str) -> str:
-    """A site's plain phrase as the vocabulary would write it."""
-    return "_".join(_plain(word[0]) for word in _WORD.finditer(masked(composed(phrase))))
-
-
-def _plain(word: str) -> str:
-    return _APOSTROPHES.sub("", word.casefold())
-
-
-def _slips(word: str) -> list[str]:
+def _slips(word: str) -> set[str]:
     """The word with one letter dropped. Two words share such a form if one slip of the hand parts them."""
-    return [word, *(word[:at] + word[at + 1 :] for at in range(1, len(word)))]
-
-
-def _spellings(concepts: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
-    """True spellings come first, so that Norwegian 'løst' typed as 'lost' never displaces the English word."""
-    written = [(masked(word.casefold()), concept) for concept, words in concepts.items() for word in words]
-    yield from written
-    for table in (_DIGRAPHS, _BARE):
-        yield from ((word.translate(table), concept) for word, concept in written if not word.isascii())
+    return {word, *(word[:at] + word[at + 1 :] for at in range(1, len(word)))}
 
 
 class Lexicon:
-    """`concepts` give each concept's spellings. `misspelt` words are also recognised with one wrong letter."""
+    """`misspelt` are recognised with one wrong letter. They speak of trouble, so a false match clears nothing."""
 
-    def __init__(self, concepts: Mapping[str, Sequence[str]], letters: Mapping[str, str], misspelt: list[str]) -> None:
-        self._number, self._filler = letters["number"], letters["filler"]
+    def __init__(self, concepts: Mapping[str, list[str]], misspelt: list[str]) -> None:
         self._whole: dict[str, str] = {}
-        self._stems: dict[str, str] = {}
-        self._heads: dict[str, str] = {}
-        self._phrases: dict[str, list[tuple[list[str], str]]] = {}
-        for spelling, concept in _spellings(concepts):
-            if "_" in spelling:
-                lead, *rest = spelling.split("_")
-                self._phrases.setdefault(lead, []).append((rest, letters[concept]))
-                continue
-            self._whole.setdefault(spelling.strip("*"), letters[concept])
-            if spelling.endswith("*"):
-                self._stems.setdefault(spelling.strip("*"), letters[concept])
-            if spelling.startswith("*"):
-                self._heads.setdefault(spelling.strip("*"), letters[concept])
-        for phrases in self._phrases.values():
-            phrases.sort(key=lambda phrase: -len(phrase[0]))
-        self._meant = {slip: word for word in misspelt for slip in _slips(word)}
-        self._letters = lru_cache(maxsize=100_000)(self._look_up)
+        wild = []
+        for concept, spellings in concepts.items():
+            for spelling in map(_folded, spellings):
+                if "*" in spelling:
+                    wild.append((concept, spelling))
+                else:
+                    self._whole.setdefault(spelling, concept)
+        self._wild = [(concept, "_" in spelling, re.compile(translate(spelling))) for concept, spelling in wild]
+        self._leads = {
+            spelling.partition("_")[0] for spelling in (*self._whole, *(each for _, each in wild)) if "_" in spelling
+        }
+        self._slips = {slip: word for word in map(_folded, misspelt) for slip in _slips(word)}
+        self._concept = lru_cache(maxsize=100_000)(self._look_up)
 
-    def read(self, clause: str) -> tuple[str, list[Span]]:
-        """A masked clause as a line of concepts, and where in the clause each of them stands."""
-        found = list(_WORD.finditer(clause))
-        words = [_plain(word[0]) for word in found]
-        line, spans, at = [], [], 0
-        while at < len(words):
-            size, letters = self._phrase(words, at) if words[at] in self._phrases else (1, "")
-            if not letters and (kind := found[at].lastgroup) != "name":
-                letters = self._number if kind else self._letters(words[at])
-            for letter in letters.replace(self._filler, ""):
-                line.append(letter)
-                spans.append((found[at].start(), found[at + size - 1].end()))
+    def clauses(self, text: str) -> Iterator[tuple[Word, ...]]:
+        for clause in _CLAUSE_END.split(text):
+            if words := tuple(self._words(_WORD.findall(clause))):
+                yield words
+
+    def _words(self, written: list[str]) -> Iterator[Word]:
+        at = 0
+        while at < len(written):
+            size = 1
+            if _folded(written[at]) in self._leads:
+                phrases = (
+                    size
+                    for size in (3, 2)
+                    if at + size <= len(written) and self._concept("_".join(written[at : at + size])) != UNKNOWN
+                )
+                size = next(phrases, 1)
+            yield Word(" ".join(written[at : at + size]), self._concept("_".join(written[at : at + size])))
             at += size
-        return "".join(line), spans
 
-    def _phrase(self, words: list[str], at: int) -> tuple[int, str]:
-        for rest, letter in self._phrases[words[at]]:
-            following = words[at + 1 : at + 1 + len(rest)]
-            if following == rest or (
-                rest[-1].endswith("*")
-                and len(following) == len(rest)
-                and following[:-1] == rest[:-1]
-                and following[-1].startswith(rest[-1][:-1])
-            ):
-                return 1 + len(rest), letter
-        return 1, ""
-
-    def _look_up(self, word: str) -> str:
-        if len(word) > _LONGEST_WORD:
-            return UNKNOWN
-        if known := self._whole.get(word) or self._compound(word) or self._stem(word) or self._head(word):
-            return known
-        slips = _slips(word) if len(word) >= _SHORTEST_CORRECTED else []
-        meant = next((self._meant[slip] for slip in slips if slip in self._meant), word)
-        return self._whole.get(meant) or self._stem(meant) or UNKNOWN
-
-    def _stem(self, word: str) -> str:
-        return self._stems.get(word[: self._stem_length(word)], "")
-
-    def _stem_length(self, word: str) -> int:
-        return next((end for end in range(len(word), 2, -1) if word[:end] in self._stems), 0)
-
-    def _compound(self, word: str) -> str:
-        """'Sitzleckage' is read as 'Sitz Leckage'."""
-        # A known stem is never cut through.
-        for cut in range(max(_SHORTEST_PART, self._stem_length(word)), len(word) - 2):
-            if head := self._head(word[cut:]):
-                first = word[:cut]
-                known = self._whole.get(first) or self._whole.get(first.rstrip("sen")) or self._stem(first)
-                # Too many unrelated words end in the same three letters.
-                if known or len(word) - cut > _SHORTEST_PART:
-                    return known + head
-        return ""
-
-    def _head(self, word: str) -> str:
-        forms = (word.removesuffix(ending) for ending in ("", "en", "et", "er", "e"))
-        return next((self._heads[form] for form in forms if form in self._heads), "")
-
-
-def alphabet(concepts: Sequence[str]) -> dict[str, str]:
-    return {concept: chr(_FIRST_LETTER + number) for number, concept in enumerate(concepts)}
+    def _look_up(self, written: str) -> str:
+        if _PLAIN_NUMBER.fullmatch(written):
+            return NUMBER
+        word = _folded(written[:60])
+        if word in self._whole:
+            return self._whole[word]
+        for concept, phrase, pattern in self._wild:
+            if phrase == ("_" in word) and word.count("_") < 2 and pattern.match(word):
+                return concept
+        meant = (
+            sorted(self._slips[slip] for slip in _slips(word) if slip in self._slips)
+            if len(word) >= _SHORTEST_CORRECTED and "_" not in word
+            else []
+        )
+        return self._concept(meant[0]) if meant and meant[0] != word else UNKNOWN

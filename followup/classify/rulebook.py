@@ -1,13 +1,15 @@
 """The classification rules: the built-in ones, with a site's own added."""
 
 import re
+import tomllib
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from importlib.resources import files
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from followup.classify.signs import data_file
+from followup.classify.text import vocabulary
 from followup.plant.errors import FollowupError, describe_invalid, did_you_mean
 from followup.plant.spelling import squashed, words
 
@@ -73,14 +75,6 @@ class Rulebook(BaseModel):
             return [whole]
         return [self._mode(part) for part in re.split(r"[,;/+&()]|\s[-–]\s|:", cell) if re.search(r"[^\W\d]", part)]
 
-    def telling_modes(self, cell: str) -> list[str | None]:
-        """The codes in a cell, less those such as 'other' that say nothing of the failure."""
-        return [mode for mode in self.modes_in(cell) if mode not in ("OTH", "UNK")]
-
-    def names_a_method(self, cell: str) -> bool:
-        """Whether a detection method says anything at all, as 'other' and an empty cell do not."""
-        return bool(squashed(cell)) and self._mode(cell) not in ("OTH", "UNK")
-
     def mode_name(self, mode: str) -> str:
         return self.modes[mode][0] if self.modes.get(mode) else mode
 
@@ -122,8 +116,9 @@ def _status_among(status: str, names: frozenset[str]) -> bool:
     return not set(map(squashed, names)).isdisjoint([squashed(status), *parts])
 
 
+@cache
 def _built_in() -> dict[str, Any]:
-    return data_file("rules.toml")
+    return tomllib.loads(files(__package__).joinpath("rules.toml").read_text(encoding="utf-8"))
 
 
 def _extended(base: Any, more: Any) -> Any:
@@ -171,26 +166,11 @@ def load_rulebook(site: Mapping[str, Any] | None = None) -> Rulebook:
     for name, kind in rules.equipment.items():
         if unknown := sorted({mode for which in _MODE_LISTS for mode in getattr(kind, which)} - set(rules.modes)):
             raise FollowupError(f"In the rules file, '{name}' has the unknown mode {unknown[0]}. Add it under [modes].")
-    _check_vocabulary(rules)
-    return rules
-
-
-def _check_vocabulary(rules: Rulebook) -> None:
-    concepts = data_file("vocabulary.toml")["concepts"] if rules.words else {}
-    for table, kind, known in (("phrases", "failure mode", rules.modes), ("words", "concept", concepts)):
+    for table, known in (("phrases", rules.modes), ("words", vocabulary()["concepts"])):
         for name, entries in getattr(rules, table).items():
-            if name not in known:
-                remedy = did_you_mean(name, known) or f" Use one of: {', '.join(known)}."
-                raise FollowupError(f"In the rules file, '{name}' under [{table}] is no {kind}.{remedy}")
-            if not all(re.search(r"[^\W\d_]", entry) and not re.search(r"[,;.!()*|]", entry) for entry in entries):
+            if name not in known or not all(map(squashed, entries)):
                 raise FollowupError(
-                    f"In the rules file, '{name}' under [{table}] has an entry that is empty or holds punctuation. "
-                    "Write plain words, one phrase to an entry."
+                    f"In the rules file, [{table}] has '{name}', which is not known or has an empty "
+                    f"entry.{did_you_mean(name, known)}"
                 )
-    traits = {trait for kind in _built_in()["equipment"].values() for trait in kind.get("traits", ())}
-    for name, equipment in rules.equipment.items():
-        if unknown := sorted(equipment.traits - traits):
-            raise FollowupError(
-                f"In the rules file, '{name}' has the unknown trait '{unknown[0]}'. "
-                f"Use one of: {', '.join(sorted(traits))}."
-            )
+    return rules

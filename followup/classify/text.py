@@ -1,141 +1,245 @@
 """What a notification's free text shows: failure modes, how the failure was found, and grounds for doubt."""
 
 import re
-from collections.abc import Mapping
-from functools import cache
-from typing import NamedTuple
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any, NamedTuple
 
-from followup.classify.lexicon import composed, masked
-from followup.classify.measurements import Value, compare
-from followup.classify.signs import ClauseReader, Sign
+from followup.classify.lexicon import Lexicon, Word
+from followup.classify.measurements import compare
+from followup.plant.spelling import words
 
-_ABBREVIATIONS = "i n ca vs nr max min req ref pos pga iht zul nom maks temp diag approx"
-_NO_ABBREVIATION = "".join(rf"(?<!\b{word}\.)" for word in _ABBREVIATIONS.split())
-_BREAK = re.compile(
-    # One leading set of characters lets the search skip ahead, which alternatives would not.
-    r"([;!\n().,\x20](?:(?<=[;!\n()])|(?<=\x20)(?:[-–]|but|men|aber|jedoch)\x20"
-    rf"|(?<=[.,])(?:(?<!0.)|(?!0))(?i:{_NO_ABBREVIATION})))"
+_MATCHED = "="
+# These turn up in the story of an announced failure too, so they do not contradict its alarm.
+_INCIDENTAL = frozenset({"shutdown", "checked", "reference", "found"})
+_HIDDEN_BY = {
+    "partialtest": "partial test",
+    **dict.fromkeys(("test", "leaktest", "testgas"), "proof test"),
+    "maintenance": "maintenance",
+    "inspection": "inspection",
+    **dict.fromkeys(("reference", "checked"), "inspection"),
+    **dict.fromkeys(("round", "found"), "casual observation"),
+    "shutdown": "demand",
+}
+_FAULTS = frozenset({"fail", "bad", "lost"})
+# Any of these that no sign explains stops a record from being cleared. The faint ones do not stop an S.
+_FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike"})
+_TROUBLE = (
+    _FAULTS
+    | _FAINT
+    | {
+        "not",
+        "doubt",
+        "stuck",
+        "frozen",
+        "blocked",
+        "isolated",
+        "slow",
+        "leak",
+        "passing",
+        "erratic",
+        "outside",
+        "poisoned",
+    }
 )
-_SENTENCE_ENDS = frozenset(".!\n")
-_LONGEST_QUOTE = 120
+_DID_NOT_PERFORM = frozenset({"not", "no", "stuck", "slow", "only", "fail", "bad", "lost"})
+_EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
+_ANCILLARY = frozenset({"part", "testpart"})
 
 
-class Finding(NamedTuple):
-    """`revealed` says that its clause speaks of a test, a round or a demand."""
-
-    sign: Sign
+class Sign(NamedTuple):
+    name: str
+    mode: str
     words: str
-    sentence: int = 0
-    revealed: bool = False
+    tried: bool = False
+    cause: bool = False
 
 
+@dataclass
 class Reading:
-    """`faults` say that something is wrong but not how. `doubts` are words that nothing explains.
+    """`faults`, `doubts` and `faint` are words of trouble that no sign explains; `faults` say that something broke.
 
-    `assured` says that the function works, and `within` that a value is acceptable, both as found.
+    `shortfall` is a clause that says that something did not perform, but not how. `hidden` and
+    `hinted` are a detection method with the word that shows it.
     """
 
-    def __init__(self) -> None:
-        self.findings: list[Finding] = []
-        self.faults: list[str] = []
-        self.doubts: list[str] = []
-        self.within: list[Finding] = []
-        self.measured_in: set[int] = set()
-        self.hidden: Finding | None = None
-        self.announced = self.alarmed = self.silent = self.assured = self.unsure = ""
-        self.confirmed = self.mended = self.measured_within = False
+    signs: list[Sign] = field(default_factory=list)
+    faults: list[Word] = field(default_factory=list)
+    doubts: list[Word] = field(default_factory=list)
+    faint: list[Word] = field(default_factory=list)
+    shortfall: str | None = None
+    hidden: tuple[str, str] | None = None
+    hinted: tuple[str, str] | None = None
+    announced: str | None = None
+    still_works: bool = False
+
+    @property
+    def hidden_by_test(self) -> bool:
+        return self.hidden is not None and self.hidden[0] in ("proof test", "partial test")
 
 
 @cache
-def _measured(mode: str, sensor: bool) -> Sign:
-    if mode == "NOO":
-        return Sign("fault current", mode, excused_by="spurious action")
-    return Sign("measured against required", mode, tried=mode != "NONE", monitored=sensor and mode != "FTF")
+def vocabulary() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
+
+
+def _compiled(patterns: Sequence[str]) -> re.Pattern[str]:
+    either = "|".join(pattern.replace(" ~ ", r"(?: \S+){0,3}? ") for pattern in patterns)
+    return re.compile(rf"(?<!\S)(?:{either})(?!\S)")
+
+
+_DENIED_BEFORE = re.compile(r"(?<!\S)(no|not)( _| external| seat)? $")
+_DENIED_AFTER = re.compile(r" not found")
+_SOUND = _compiled(
+    [
+        "(test|leaktest|partialtest|work|trip|close|open|reads|signal|inspection)( \\S+){0,2}? ok",
+        "still( _)? (work|trip|ok)",
+    ]
+)
+_ANNOUNCED = _compiled(
+    [
+        "diagnostic",
+        "(bad|lost|blocked|dirty|range|fail)( _)? (alarm|reports)",
+        "(alarm|bad|lost|reports) ~ controlroom",
+        "controlroom ~ (alarm|bad|lost|reports)",
+        "(alarm|reports) ~ (bad|lost|blocked|dirty)",
+        "milliamp bad",
+    ]
+)
+_SILENT = _compiled(["(no|not)( _| bad){0,3} (diagnostic|alarm|reports)"])
 
 
 class TextReader:
-    def __init__(self, phrases: Mapping[str, list[str]], words: Mapping[str, list[str]]) -> None:
-        self._clause = ClauseReader(phrases, words).read
+    """`phrases` and `synonyms` are a site's own: phrases by failure mode, and words by concept."""
+
+    def __init__(self, phrases: Mapping[str, list[str]], synonyms: Mapping[str, list[str]]) -> None:
+        data = vocabulary()
+        concepts = {
+            name: [*("_".join(word.split()) for word in synonyms.get(name, ())), *text.split()]
+            for name, text in data["concepts"].items()
+        }
+        self._lexicon = Lexicon(concepts, data["misspelt"].split())
+        self._signs = [(sign, _compiled(sign["patterns"])) for sign in data["signs"]]
+        self._phrases = [(mode, f" {' '.join(words(phrase))} ") for mode, own in phrases.items() for phrase in own]
+        self._match = lru_cache(maxsize=50_000)(self._match_signs)
 
     def read(self, text: str, traits: frozenset[str]) -> Reading:
-        text = composed(text)
-        reading, sentence, start = Reading(), 0, 0
-        values: list[Value] = []
-        as_found = False
-        for number, piece in enumerate(_BREAK.split(masked(text))):
-            offset, start = start, start + len(piece)
-            if number % 2 or not piece:
-                sentence += piece in _SENTENCE_ENDS
-                continue
-            signs, cues, slots, revealed = self._clause(piece, traits)
-            if not (signs or cues or slots):
-                continue
-            written = text[offset:start]
-            for cue, first, last in cues:
-                _take_cue(reading, Finding(cue, written[first:last], sentence))
-            for sign, first, last in signs:
-                _take_sign(reading, Finding(sign, written[first:last][:_LONGEST_QUOTE], sentence, revealed))
-            if slots:
-                as_found = as_found or not reading.mended
-                reading.measured_in.add(sentence)
-                values += [(slot, written) for slot in slots]
-        if values:
-            _take_values(reading, values, traits, as_found)
-        # An alarm of no stated kind is a fault alarm only beside a fault that would raise one.
-        if reading.alarmed and any(
-            found.sign.mode in ("NOO", "FTF") and not found.sign.tried for found in reading.findings
-        ):
-            reading.announced = reading.announced or reading.alarmed
+        reading, clauses = Reading(), list(self._lexicon.clauses(text))
+        everywhere = {word.concept for clause in clauses for word in clause}
+        for clause in clauses:
+            _read_detection(reading, clause)
+            self._read_clause(reading, clause, traits, everywhere)
+        reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
+        acted = "sensor" in traits and {"trip", "alarm"} & everywhere and not reading.announced
+        if acted and (calm := next((sign for sign in reading.signs if sign.name == "nothing was there"), None)):
+            reading.signs.append(Sign("spurious action", "SPO", calm.words))
+        if any(sign.mode == "SPO" for sign in reading.signs) and not reading.hidden_by_test:
+            reading.signs = [sign for sign in reading.signs if not sign.cause]
+        compared = compare(clauses, traits) if "number" in everywhere else None
+        if compared and compared.mode:
+            if compared.mode == "NONE":
+                # A leak rate within its limit is no leak.
+                reading.doubts = [word for word in reading.doubts if word.concept != "leak"]
+            reading.signs.append(Sign("measured against required", compared.mode, compared.words, tried=True))
+        elif compared:
+            reading.doubts.append(Word(compared.words, "number"))
         return reading
 
+    def _read_clause(
+        self, reading: Reading, clause: Sequence[Word], traits: frozenset[str], everywhere: set[str]
+    ) -> None:
+        concepts = tuple(word.concept for word in clause)
+        plain = f" {' '.join(words(_quoted(clause)))} " if self._phrases else ""
+        own = [Sign("site phrase", mode, phrase.strip()) for mode, phrase in self._phrases if phrase in plain]
+        matches, left = self._match(concepts, traits)
+        reading.signs += own
+        for number, first, last, denied in matches:
+            sign, said = self._signs[number][0], _quoted(clause[first:last])
+            if everywhere.isdisjoint(sign.get("needs", concepts)):
+                reading.doubts.append(Word(said, "doubt"))
+            else:
+                reading.signs.append(
+                    Sign(sign["name"], "NONE" if denied else sign["mode"], said, "tried" in sign, "cause" in sign)
+                )
+        ancillary, sound = (
+            next((word for word in clause if word.concept in _ANCILLARY), None),
+            _SOUND.search(" ".join(left)),
+        )
+        if ancillary:
+            reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
+        elif sound and {"after", "fix"}.isdisjoint(everywhere):
+            # After a repair, that it works says nothing of how it was found.
+            reading.signs.append(Sign("works as it should", "NONE", _quoted(clause[slice(*_span(sound))])))
+        reading.still_works |= "still" in concepts and bool(sound)
+        for word, concept in zip(clause, left, strict=True):
+            if own or (ancillary and concept in _EXCUSED_ON_A_PART) or (concept == "but" and "ok" in concepts):
+                continue
+            if concept in _DID_NOT_PERFORM:
+                reading.shortfall = reading.shortfall or _quoted(clause)
+            if concept in _TROUBLE and not (concept in ("low", "high") and "reads" not in everywhere):
+                (
+                    reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
+                ).append(word)
 
-def _take_cue(reading: Reading, found: Finding) -> None:
-    match found.sign.role:
-        case "hidden":
-            # What is done after an alarm, to find its cause or to prove the repair, is not how it was found.
-            follows = (reading.announced or reading.alarmed) and (reading.mended or found.sign.vague)
-            if not follows and (not reading.hidden or reading.hidden.sign.vague):
-                reading.hidden = found
-        case "announced":
-            reading.announced = reading.announced or found.words
-        case "alarmed":
-            reading.alarmed = found.words
-        case "silent":
-            reading.silent = found.words
-        case "mended":
-            reading.mended = True
-        case "confirmed":
-            reading.confirmed = True
-        case "unsure":
-            reading.unsure = found.words
+    def _match_signs(
+        self, concepts: tuple[str, ...], traits: frozenset[str]
+    ) -> tuple[list[tuple[int, int, int, bool]], list[str]]:
+        """(sign, first word, last word, denied) for each match, and the concepts with the matched ones hidden."""
+        left, matches = list(concepts), []
+        ancillary = not _ANCILLARY.isdisjoint(concepts)
+        line = " ".join(left)
+        for number, (sign, pattern) in enumerate(self._signs):
+            if "on" in sign and traits.isdisjoint(sign["on"]):
+                continue
+            for found in list(pattern.finditer(line)):
+                first, last = _span(found)
+                before = (
+                    _DENIED_BEFORE.search(line, max(found.start() - 20, 0), found.start())
+                    if sign.get("deniable")
+                    else None
+                )
+                after = _DENIED_AFTER.match(line, found.end()) if sign.get("deniable") else None
+                first, last = first - (len(before[0].split()) if before else 0), last + (2 if after else 0)
+                if not (ancillary and sign.get("loose") and _about_the_part(concepts, first)):
+                    matches.append((number, first, last, bool(before or after)))
+                # Only the words that a sign can be about are used up, so it hides no other trouble in its gaps.
+                named = set(re.findall(r"[a-z]+", " ".join(sign["patterns"]))) | (
+                    {"no", "not"} if before or after else set()
+                )
+                left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
+            line = " ".join(left)
+        return matches, left
 
 
-def _take_sign(reading: Reading, found: Finding) -> None:
-    match role := found.sign.role:
-        case "mode":
-            reading.findings.append(found)
-        case "fault":
-            reading.faults.append(found.words)
-        case "doubt":
-            reading.doubts.append(found.words)
-        # That all is well after a repair says nothing of how it was found.
-        case "clean" | "sound" | "within" | "unaffected" if role == "unaffected" or not reading.mended:
-            reading.findings.append(found)
-            if role != "clean":
-                reading.assured = found.words
-            if role == "within":
-                reading.within.append(found)
+def _quoted(clause: Sequence[Word]) -> str:
+    return " ".join(word.written for word in clause)
 
 
-def _take_values(reading: Reading, values: list[Value], traits: frozenset[str], as_found: bool) -> None:
-    comparisons = list(compare(values, traits))
-    for mode, words in comparisons:
-        if mode is None:
-            reading.doubts.append(words)
-        elif not mode:
-            reading.faults.append(words)
-        elif mode != "NONE" or as_found:
-            reading.findings.append(Finding(_measured(mode, "sensor" in traits), words, -1))
-    if as_found and comparisons and all(mode == "NONE" for mode, _ in comparisons):
-        reading.measured_within = True
-        reading.assured = reading.assured or comparisons[0].words
+def _read_detection(reading: Reading, clause: Sequence[Word]) -> None:
+    concepts = [word.concept for word in clause]
+    line = " ".join(concepts)
+    silent = _SILENT.search(line)
+    if not silent and (announced := _ANNOUNCED.search(line)) and not reading.announced:
+        reading.announced = _quoted(clause[slice(*_span(announced))])
+    # A test that passed, or that followed the repair, is not how an announced failure was found.
+    if not (reading.announced and {"ok", "fix"} & set(concepts)):
+        for word in (word for word in clause if word.concept in _HIDDEN_BY):
+            if word.concept in _INCIDENTAL:
+                reading.hinted = reading.hinted or (_HIDDEN_BY[word.concept], word.written)
+            else:
+                reading.hidden = reading.hidden or (_HIDDEN_BY[word.concept], word.written)
+    if silent and not reading.hidden:
+        reading.hidden = "casual observation", _quoted(clause[slice(*_span(silent))])
+
+
+def _about_the_part(concepts: Sequence[str], at: int) -> bool:
+    """'Display frozen' is about the display; 'signal frozen, seen when fitting a label' is not."""
+    return not _ANCILLARY.isdisjoint(concepts[max(at - 2, 0) : at + 1])
+
+
+def _span(found: re.Match[str]) -> tuple[int, int]:
+    first = found.string.count(" ", 0, found.start())
+    return first, first + found[0].count(" ") + 1

@@ -86,30 +86,6 @@ def test_the_plants_class_outranks_codes_and_text_can_only_put_codes_in_doubt(fi
     assert verdict(**fields) == expected
 
 
-@pytest.mark.parametrize(
-    ("equipment", "direction", "mode", "method", "text", "expected"),
-    [
-        ("pressure_transmitter", "low", "LOO", "test", "Reads 4 bar low", "S"),
-        ("shutdown_valve", None, "SPO", "", "Closed with no signal", "S"),
-        ("shutdown_valve", None, "SER", "", "Actuator defect", "NA"),
-        ("pressure_transmitter", "high", "NOO", "continuous monitoring", "Output at 3,2 mA; alarm raised", "DD"),
-        ("gas_detector", None, "NOO", "diagnostics", "Fault alarm. Sensor replaced and tested", "DD"),
-        ("gas_detector", None, "NOO", "", "Self-test reported it", "DD"),
-        ("gas_detector", None, "NOO", "Z9", "Self-test reported it", "DU?"),
-        ("gas_detector", None, "NOO", "diagnostics", "No response to test gas", "DU?"),
-        ("shutdown_valve", None, "FTC", "", "Did not close", "DU?"),
-        ("shutdown_valve", None, "ELU", "", "Air leak, valve stuck", "DU?"),
-    ],
-)
-def test_text_that_agrees_with_the_codes_leaves_them_alone(equipment, direction, mode, method, text, expected):
-    fields = {"trip_direction": direction, "failure_mode": mode, "detection_method": method, "description": text}
-    assert verdict(equipment, **fields) == expected
-
-
-def test_a_valve_that_need_not_be_tight_may_fail_its_leak_test():
-    assert verdict(description="Leak test failed", tight_shutoff=False) == "NA"
-
-
 def test_a_site_adds_its_own_codes_phrases_and_words():
     site = Classifier(
         load_rulebook({"modes": {"FTC": ["V01"]}, "phrases": {"FTC": ["red card"]}, "words": {"part": ["birdcage"]}})
@@ -134,9 +110,6 @@ def test_a_site_adds_its_own_codes_phrases_and_words():
         {"equipment": {"a": {"like": "b"}}},
         {"equipment": {"a": {"safe": ["ZZZ"]}}},
         {"rules": 1},
-        {"phrases": {"FTC": [""]}},
-        {"phrases": {"FTC": ["red.*card"]}},
-        {"equipment": {"a": {"traits": ["valv"]}}},
     ],
 )
 def test_a_faulty_rules_file_is_refused(site):
