@@ -104,7 +104,7 @@ class Classifier:
         # 'Faulty' alone names no mode, but together with how it was found it is enough.
         broken = reading.faults[0].written if reading.faults and (method or reading.hidden) else None
         fault = reading.announced or (
-            None if sign else broken or (reading.shortfall if reading.hidden_by_test else None)
+            None if sign else broken or (reading.shortfall if reading.hidden not in (None, reading.hinted) else None)
         )
         about_a_part = sign and (sign.mode == "AIR" or (sign.mode == "SER" and not reading.faults))
         if fault and effect in (None, "no effect") and not about_a_part:
@@ -121,7 +121,7 @@ class Classifier:
             if (
                 reading.hidden
                 or reading.still_works
-                or (tried and "mechanical" in self.rules.equipment[record.equipment_class].traits)
+                or (tried and self.rules.equipment[record.equipment_class].traits & {"mechanical", "process"})
             ):
                 return _doubted(
                     found, found.rule, "But the text leaves open whether it was announced when it occurred."

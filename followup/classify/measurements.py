@@ -104,6 +104,8 @@ def _mode(
         return "LCP" if excess > 0 else "NONE"
     if "pump" in traits:
         return "LOO" if excess < 0 else "NONE"
+    if "trip" in concepts and "reads" not in concepts and yardstick != "testgas":
+        yardstick = "set"
     if "sensor" not in traits or yardstick == "limit":
         return None
     if abs(excess) <= (_DETECTOR_TOLERANCE if "detector" in traits else _SENSOR_TOLERANCE):

@@ -26,7 +26,7 @@ _HIDDEN_BY = {
 }
 _FAULTS = frozenset({"fail", "bad", "lost"})
 # Any of these that no sign explains stops a record from being cleared. The faint ones do not stop an S.
-_FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike"})
+_FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike", "outside"})
 _TROUBLE = (
     _FAULTS
     | _FAINT
@@ -45,7 +45,7 @@ _TROUBLE = (
         "poisoned",
     }
 )
-_DID_NOT_PERFORM = frozenset({"not", "no", "stuck", "slow", "only", "fail", "bad", "lost"})
+_DID_NOT_PERFORM = frozenset({"not", "no", "stuck", "slow", "only", "fail", "bad", "lost", "still", "stay"})
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
 _ANCILLARY = frozenset({"part", "testpart"})
 
@@ -109,7 +109,12 @@ _ANNOUNCED = _compiled(
         "milliamp bad",
     ]
 )
-_SILENT = _compiled(["(no|not)( _| bad){0,3} (diagnostic|alarm|reports)"])
+_SILENT = _compiled(
+    [
+        "(no|not)( _| bad| trip| lost){0,3} (diagnostic|alarm|reports)",
+        "(controlroom|diagnostic)( _| reads| reports){0,2} (no|not)( _)? (bad|lost|fail|alarm)",
+    ]
+)
 
 
 class TextReader:
@@ -133,9 +138,12 @@ class TextReader:
             _read_detection(reading, clause)
             self._read_clause(reading, clause, traits, everywhere)
         reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
-        acted = "sensor" in traits and {"trip", "alarm"} & everywhere and not reading.announced
-        if acted and (calm := next((sign for sign in reading.signs if sign.name == "nothing was there"), None)):
-            reading.signs.append(Sign("spurious action", "SPO", calm.words))
+        calm = next((sign.words for sign in reading.signs if sign.name == "nothing was there"), None)
+        sensing = not traits.isdisjoint(("sensor", "contact")) and not reading.announced and not reading.hidden_by_test
+        if calm and ({"trip", "stop"} & everywhere or (sensing and {"alarm", "shutdown"} & everywhere)):
+            reading.signs.append(Sign("spurious action", "SPO", calm))
+        elif sensing and {"trip", "ok"} <= everywhere and {"after", "fix", "not"}.isdisjoint(everywhere):
+            reading.signs.append(Sign("trip with a normal process", "SPO", _quoted(clauses[0])))
         if any(sign.mode == "SPO" for sign in reading.signs) and not reading.hidden_by_test:
             reading.signs = [sign for sign in reading.signs if not sign.cause]
         compared = compare(clauses, traits) if "number" in everywhere else None
@@ -179,7 +187,7 @@ class TextReader:
                 continue
             if concept in _DID_NOT_PERFORM:
                 reading.shortfall = reading.shortfall or _quoted(clause)
-            if concept in _TROUBLE and not (concept in ("low", "high") and "reads" not in everywhere):
+            if concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
                 (
                     reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
                 ).append(word)
@@ -212,6 +220,11 @@ class TextReader:
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
         return matches, left
+
+
+def _harmless_here(concept: str, everywhere: set[str], traits: frozenset[str]) -> bool:
+    """'Low' matters only of a reading, and 'noisy' only of a sensor."""
+    return "reads" not in everywhere if concept in ("low", "high") else concept == "erratic" and "mechanical" in traits
 
 
 def _quoted(clause: Sequence[Word]) -> str:

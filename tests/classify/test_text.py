@@ -73,6 +73,7 @@ DU? Reading is erratic
 DU? Drifting, seen at calibration
 """,
     ("level_transmitter", "low"): """
+DU  Vessel ran dry with no trip or fault alarm
 DU  Shows 55 % while sight glass 30 %, noticed on round
 S   Reads 10% too low at calibration
 """,
