@@ -1,1 +1,1 @@
-"""The Streamlit dashboard."""
+"""The place for dashboard pages, installed as followup.dashboards. There are none yet."""

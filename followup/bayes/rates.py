@@ -28,10 +28,6 @@ class Belief(Protocol):
 
     def draw(self, rng: np.random.Generator, size: int) -> Array: ...
 
-    def log_rate_density(self, rates: Array) -> Array:
-        """The density of ln λ, which is what a chart with a logarithmic axis needs."""
-        ...
-
 
 @dataclass(frozen=True)
 class Gamma:
@@ -53,9 +49,6 @@ class Gamma:
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return special.gammaincinv(self.shape, _strata(rng, size)) / self.rate
-
-    def log_rate_density(self, rates: Array) -> Array:
-        return np.exp(self.shape * np.log(self.rate * rates) - self.rate * rates - special.gammaln(self.shape))
 
     def updated(self, failures: int, hours: float) -> "Gamma":
         return Gamma(self.shape + failures, self.rate + hours)
@@ -110,10 +103,6 @@ class Lognormal:
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         return self._quantiles(_strata(rng, size))
-
-    def log_rate_density(self, rates: Array) -> Array:
-        x, mass = self._grid
-        return np.interp(np.log(rates), x, mass / (x[1] - x[0]), left=0, right=0)
 
     def updated(self, failures: int, hours: float) -> "Lognormal":
         return Lognormal(self.mu, self.sigma, self.failures + failures, self.hours + hours)
@@ -190,8 +179,3 @@ class GammaMixture:
     def draw(self, rng: np.random.Generator, size: int) -> Array:
         which = rng.integers(len(self.shapes), size=size)
         return rng.gamma(self.shapes[which], 1 / self.rates[which])
-
-    def log_rate_density(self, rates: Array) -> Array:
-        return np.mean(
-            [Gamma(*pair).log_rate_density(rates) for pair in zip(self.shapes, self.rates, strict=True)], axis=0
-        )

@@ -1,1 +1,1 @@
-"""What the commands and the dashboard do: the only code that joins storage to analysis."""
+"""What the commands do: the only code that joins storage to analysis."""

@@ -92,7 +92,7 @@ def import_files(
         observed = observed_from, observed_to and min(observed_to, today)
         if any(observed) and all(table.kind in TABLES for table, _ in tables):
             notices.append("The observed period applies to logs, and none was among these files.")
-        with workspace.writing() as connection:
+        with workspace.database.writing() as connection:
             job = _Import(
                 journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
             )

@@ -37,7 +37,6 @@ class Review:
 
 def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -> int:
     """Record all the decisions or, if any is faulty, none. Returns how many were not on record already."""
-    workspace.must_be_allowed()
     with workspace.state(plant) as state:
         history = load_history(state, workspace.today(state.plant))
         study = Study(load_register(state), history, workspace.config.of(state.plant).settings)
@@ -56,7 +55,7 @@ def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -
             errors.append(f"{review.origin}: {error}" if review.origin else str(error))
     if errors:
         raise FollowupError("\n".join([*errors, "No decision was recorded."]))
-    with workspace.writing() as connection:
+    with workspace.database.writing() as connection:
         for failure, (fingerprint, failure_class, mark, reason), by in checked:
             save_decision(
                 journal.record(connection, state.plant, "decision", by, reason),

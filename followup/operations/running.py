@@ -36,7 +36,7 @@ def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = 
         result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts)
         workspace.progress.step("Storing the run")
         writer, contents = runs.pack(result.views, result.summary)
-        with workspace.writing() as connection:
+        with workspace.database.writing() as connection:
             number = runs.save_run(
                 connection,
                 writer,
@@ -92,6 +92,6 @@ def _fit(workspace: Workspace, request: Request) -> Fit:
         fit = sampling.fit(request, lambda done, total: workspace.progress.step(doing, done, total))
     except Exception as error:
         return Fit(request.model, "failed", f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
-    with workspace.writing() as connection:
+    with workspace.database.writing() as connection:
         runs.save_fit(connection, request.digest, asdict(fit))
     return fit

@@ -124,29 +124,3 @@ def view(
         with workspace.state(run.record.plant if run else plant) as state:
             plant, frame = state.plant, _PLANT_VIEWS[name](run.record.state(state.connection) if run else state)
     return frame.assign(plant=plant)[["plant", *frame.columns]], run
-
-
-def sif_history(run: StoredRun, sif: str, most: int = 12) -> pd.DataFrame:
-    """One SIF in this run and in earlier ones, spread evenly over the plant's history."""
-    columns = (
-        "sif",
-        "status",
-        "measure",
-        *(f"{measure}{suffix}" for measure in ("pfd", "pfh") for suffix in ("", "_upper", "_limit")),
-    )
-    with run.database.reading() as connection:
-        earlier = [
-            other
-            for other in runs.all_runs(run.record.state(connection))[::-1]
-            if other.id <= run.record.id and other.as_of <= run.record.as_of
-        ]
-        days = sorted({other.as_of: other for other in earlier}.items())
-        chosen = [days[round(step * (len(days) - 1) / (most - 1))][1] for step in range(most)]
-        rows = []
-        for other in {other.id: other for other in chosen}.values():
-            sifs = runs.load_view(connection, other, "sifs", columns)
-            rows += [
-                {"run": other.id, "as_of": pd.Timestamp(other.as_of), **row}
-                for row in sifs[sifs["sif"] == sif].to_dict("records")
-            ]
-    return pd.DataFrame(rows, columns=["run", "as_of", *columns])

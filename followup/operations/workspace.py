@@ -9,12 +9,10 @@ from datetime import date, datetime
 from typing import Protocol
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection
-
 from followup.operations.config import Config
 from followup.plant.errors import FollowupError
 from followup.store.database import Database
-from followup.store.journal import State, existing_state, plant_names
+from followup.store.journal import State, existing_state
 from followup.store.locks import plant_lock
 
 
@@ -43,18 +41,10 @@ def login_name() -> str:
 
 @dataclass(frozen=True)
 class Workspace:
-    """`refusal` says why this user may change nothing. Every change passes `writing`, which enforces it."""
-
     database: Database
     config: Config = field(default_factory=Config)
     user: str = field(default_factory=login_name)
     progress: Progress = field(default_factory=_Unwatched)
-    refusal: str | None = None
-    _locked: set[str] = field(default_factory=set, init=False)
-
-    def plants(self) -> list[str]:
-        with self.database.reading() as connection:
-            return plant_names(connection)
 
     @contextmanager
     def state(self, plant: str | None) -> Iterator[State]:
@@ -65,37 +55,18 @@ class Workspace:
         with self.state(plant) as state:
             return state.plant
 
-    def writing(self) -> AbstractContextManager[Connection]:
-        self.must_be_allowed()
-        return self.database.writing()
-
-    @contextmanager
-    def job(self, plant: str) -> Iterator[None]:
-        """Have the plant to oneself. A job may hold smaller ones, as a night does."""
-        self.must_be_allowed()
-        if (key := plant.casefold()) in self._locked:
-            yield
-            return
-        with plant_lock(
-            self.database, plant, lambda: self.progress.notice(f"Waiting for another job on '{plant}' to finish.")
-        ):
-            self._locked.add(key)
-            try:
-                yield
-            finally:
-                self._locked.discard(key)
+    def job(self, plant: str) -> AbstractContextManager[None]:
+        """Have the plant to oneself."""
+        waiting = f"Waiting for another job on '{plant}' to finish."
+        return plant_lock(self.database, plant, lambda: self.progress.notice(waiting))
 
     def today(self, plant: str) -> date:
         zone = self.config.of(plant).settings.timezone
         return datetime.now(ZoneInfo(zone) if zone else None).date()
 
-    def must_be_allowed(self) -> None:
-        if self.refusal:
-            raise FollowupError(self.refusal)
-
 
 def check_plant_name(name: str) -> str:
-    """A plant's name is also a folder's, in the inbox and among the reports."""
+    """A plant's name goes into the names of its report files."""
     if not re.fullmatch(r"\w(?:[\w .&()+'-]{0,58}[\w)])?", name):
         raise FollowupError(
             f"'{name}' cannot be a plant's name. Use up to 60 letters, digits, spaces, dots and hyphens."

@@ -1,4 +1,4 @@
-"""How figures are put in words, so that the terminal, the report and the dashboard agree."""
+"""How figures are put in words, so that the terminal and the reports agree."""
 
 import math
 

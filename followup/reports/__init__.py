@@ -1,1 +1,1 @@
-"""Reports, and the charts and tables that the dashboard shares."""
+"""Reports, charts, and how each field is written."""

@@ -1,4 +1,4 @@
-"""The charts that the reports and the dashboard share."""
+"""The reports' charts."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -135,93 +135,6 @@ def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: 
     ).properties(height=190)
 
 
-def sil_bands(sif: pd.Series, lower: float, upper: float) -> Chart:
-    """One SIF's design and updated figure, with a 90% interval, against the SIL bands."""
-    shift, unit = (4, "PFH (per hour)") if sif["measure"] == "pfh" else (0, "PFD")
-    bands = pd.DataFrame(
-        {
-            "band": [f"SIL {n}" for n in (1, 2, 3, 4)],
-            "right": [10.0 ** -(n + shift) for n in (1, 2, 3, 4)],
-            "shade": [0.05, 0.12] * 2,
-        }
-    )
-    bands = bands.assign(left=bands["right"] / 10, middle=bands["right"] / 10**0.5)
-    axis = _log_axis(
-        [
-            bands["left"].min() * 1.1,
-            bands["right"].max() / 1.1,
-            sif["design"],
-            sif["figure"],
-            upper,
-            sif["limit"] / 1.1,
-        ],
-        unit,
-    )
-    base = alt.Chart(bands)
-    back = base.mark_rect(color=_GREY).encode(
-        x=alt.X("left:Q", **axis), x2="right:Q", opacity=alt.Opacity("shade:Q", scale=None)
-    )
-    names = base.mark_text(color=_GREY, dy=9).encode(x="middle:Q", y=alt.value(0), text="band:N")
-    data = pd.DataFrame(
-        {
-            "case": ["design", "updated"],
-            "value": [sif["design"], sif["figure"]],
-            "lower": [sif["design"], lower],
-            "upper": [sif["design"], upper],
-        }
-    )
-    y = alt.Y("case:N", title=None, scale=alt.Scale(padding=1.0, type="point"))
-    reach = alt.Chart(data).mark_rule(strokeWidth=6, opacity=0.35, color=_BLUE).encode(x="lower:Q", x2="upper:Q", y=y)
-    points = alt.Chart(data).mark_point(filled=True, size=110, opacity=1, color=_BLUE).encode(x="value:Q", y=y)
-    return (back + names + reach + points + _line_at(sif["limit"], "limit", COLOURS["bad"], vertical=True)).properties(
-        height=190
-    )
-
-
-def pfd_over_time(curve: pd.DataFrame, average: float, limit: float) -> Chart:
-    axis = _log_axis([curve["pfd"].max(), average / 10, limit], "PFD")
-    line = (
-        alt.Chart(curve)
-        .mark_line(color=_BLUE)
-        .encode(x=alt.X("months:Q", title="Months into the test cycle"), y=alt.Y("pfd:Q", **axis))
-    )
-    return (
-        line + _line_at(average, "average", _GREY) + _line_at(limit, "limit for the average", COLOURS["bad"])
-    ).properties(height=240)
-
-
-def shares(parts: pd.DataFrame) -> Chart:
-    y = alt.Y("source:N", sort=parts["source"].tolist(), title=None, axis=alt.Axis(labelLimit=260))
-    return (
-        alt.Chart(parts)
-        .mark_bar(color=_BLUE)
-        .encode(x=alt.X("share:Q", title="Share of the figure", axis=alt.Axis(format="%")), y=y)
-        .properties(height=240)
-    )
-
-
-def lines(data: pd.DataFrame, x: Any, title: str) -> Chart:
-    """The other columns of `data` against `x`, on a log axis, told apart by colour and by dash."""
-    name = x.shorthand.partition(":")[0]
-    series = [column for column in data if column != name]
-    long = data.melt(name, var_name="series", value_name="value").dropna()
-    colours = alt.Scale(domain=series, range=[_BLUE, _GREY, COLOURS["bad"], COLOURS["warn"]][: len(series)])
-    encoded = alt.Chart(long).encode(
-        x=x,
-        y=alt.Y("value:Q", **_log_axis(long["value"], title)),
-        color=alt.Color("series:N", scale=colours, legend=_BELOW),
-    )
-    return (
-        encoded.mark_line().encode(strokeDash=alt.StrokeDash("series:N", scale=alt.Scale(domain=series), legend=None))
-        + encoded.mark_point(filled=True)
-    ).properties(height=260)
-
-
-def over_runs(history: pd.DataFrame, unit: str) -> Chart:
-    data = history[["as_of", "figure", "upper", "limit"]].rename(columns={"figure": "updated", "upper": "planning"})
-    return lines(data, alt.X("as_of:T", title="Run as of", axis=alt.Axis(format="%Y-%m-%d", tickCount=4)), unit)
-
-
 def rate_by_year(history: pd.DataFrame, design: float) -> Chart:
     axis = _log_axis([*history["lambda_du_95"], *(history["lambda_du"] / 5), design], "λDU (per hour)")
     base = alt.Chart(history).encode(x=alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)))
@@ -229,48 +142,3 @@ def rate_by_year(history: pd.DataFrame, design: float) -> Chart:
     return (
         band + base.mark_line(color=_BLUE, point=True).encode(y="lambda_du:Q") + _line_at(design, "design", _GREY)
     ).properties(height=240)
-
-
-def densities(curves: pd.DataFrame) -> Chart:
-    """`curves` has a column `rate`, and one of densities for each belief."""
-    series = [column for column in curves if column != "rate"]
-    long = curves.melt("rate", var_name="belief", value_name="density")
-    colours = alt.Scale(domain=series, range=[_GREY, _BLUE, COLOURS["warn"]][: len(series)])
-    return (
-        alt.Chart(long)
-        .mark_line(strokeWidth=2.5)
-        .encode(
-            x=alt.X("rate:Q", **_log_axis(curves["rate"], "λDU (per hour)")),
-            y=alt.Y("density:Q", axis=None),
-            color=alt.Color("belief:N", scale=colours, legend=_BELOW),
-            strokeDash=alt.StrokeDash(
-                "belief:N", scale=alt.Scale(domain=series, range=[[5, 3], [1, 0], [2, 2]][: len(series)]), legend=_BELOW
-            ),
-        )
-        .properties(height=240)
-    )
-
-
-def expected_and_observed(history: pd.DataFrame, design: float) -> Chart:
-    """DU failures to date, against what the design rate gives for the same exposure."""
-    data = pd.DataFrame(
-        {
-            "year": history["year"],
-            "observed": history["du_failures"].cumsum(),
-            "expected at the design rate": design * history["exposure_h"].cumsum(),
-        }
-    )
-    series = list(data.columns[1:])
-    return (
-        alt.Chart(data.melt("year", var_name="series", value_name="failures"))
-        .mark_line(strokeWidth=2.5)
-        .encode(
-            x=alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-            y=alt.Y("failures:Q", title="DU failures to date"),
-            color=alt.Color("series:N", scale=alt.Scale(domain=series, range=[_BLUE, _GREY]), legend=_BELOW),
-            strokeDash=alt.StrokeDash(
-                "series:N", scale=alt.Scale(domain=series, range=[[1, 0], [5, 3]]), legend=_BELOW
-            ),
-        )
-        .properties(height=240)
-    )

@@ -1,4 +1,4 @@
-"""A document as plain blocks. HTML, PDF, terminal and dashboard each draw them; none reads text as markup."""
+"""A document as plain blocks. HTML, PDF and the terminal each draw them; none reads text as markup."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What each field is called and how it is written, in the terminal, the reports and the dashboard alike."""
+"""What each field is called and how it is written, in the terminal and the reports alike."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
@@ -143,7 +143,7 @@ FIELDS = {
         observed_to="Observed to",
     ),
     **_fields("time", time="Time", restored="Restored", at="Made (UTC)"),
-    **_fields("yes", hft_ok="Architecture ok", fails_if_high="Fails if high"),
+    **_fields("yes", hft_ok="Architecture ok", cures="Cures", fails_if_high="Fails if high"),
 }
 
 # Status is never colour alone: each has a word, and a sign of its own.

@@ -32,7 +32,7 @@ _DEMAND_CHARTS = 8
 _WORKBOOK = "the Excel report"
 
 _EVIDENCE_ALERTS = (
-    *("rejected_rows", "unmatched_records", "file_refused", "log_missing", "log_stale", "log_gap", "log_spans_differ"),
+    *("rejected_rows", "unmatched_records", "log_missing", "log_stale", "log_gap", "log_spans_differ"),
     *("awaiting_review", "class_disputed", "approximation", "sampling_failed", "rate_model_fallback"),
 )
 
@@ -108,7 +108,8 @@ def _intervals(run: Run) -> Iterator[Block]:
     plan, remedies = run.views["intervals"], run.views["remedies"]
     yield Heading("Test intervals")
     yield Paragraph(
-        f"{plan_summary(run)} The groups share SIFs, so the plan holds as a whole: shorten before you extend."
+        f"{plan_summary(run)} The groups share SIFs, so the plan holds as a whole: shorten before you extend. "
+        "A planning rate is a cautious estimate of a group's DU rate, never below its updated mean."
     )
     figures = ["current_months", "recommended_months", "rate_ratio_months", "pfd_budget_months"]
     if len(changed := plan[plan["action"] != "keep"]):

@@ -1,10 +1,13 @@
 import sqlite3
 from contextlib import closing
 
+import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from followup.plant.errors import FollowupError
 from followup.store.database import Database
+from followup.store.locks import plant_lock
 from followup.store.tables import metadata
 
 
@@ -17,6 +20,36 @@ def test_a_database_from_a_newer_version_is_refused(followup, each_database):
     with closing(Database(each_database)) as database, database.writing() as connection:
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     assert "newer version" in followup("show", "runs", status=1).err
+
+
+def test_one_job_has_a_plant_at_a_time_while_other_plants_stay_free(each_database):
+    waits = []
+    with closing(Database(each_database)) as first, closing(Database(each_database)) as second:
+        with plant_lock(first, "North", lambda: waits.append("first")):
+            with plant_lock(second, "South", lambda: waits.append("other plant"), seconds=0):
+                pass
+            with (
+                pytest.raises(FollowupError, match="still working"),
+                plant_lock(second, "north", lambda: waits.append("same plant"), seconds=0),
+            ):
+                pass
+        with plant_lock(second, "North", lambda: waits.append("afterwards"), seconds=0):
+            assert waits == ["same plant"]
+
+
+def test_a_run_that_breaks_while_it_is_stored_leaves_nothing(followup, each_database, monkeypatch):
+    followup.register()
+    with closing(Database(each_database)) as database:
+
+        def blobs():
+            with database.reading() as connection:
+                return connection.exec_driver_sql("SELECT count(*) FROM blobs").scalar()
+
+        before = blobs()
+        # With no time, the run's own row is refused, after its results have been written.
+        monkeypatch.setattr("followup.store.runs.utc_now", lambda: None)
+        assert "could not be used" in followup("run", "--quick", status=1).err
+        assert (followup.show("runs"), blobs()) == ([], before)
 
 
 def test_a_file_that_is_not_ours_is_named_and_left_alone(followup):
