@@ -41,7 +41,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
             raise FollowupError(f"It is not valid {marked or encoding} ({error}). Export it again.") from None
     if _SOUND_UTF8.search(data):
         return data.decode("utf-8", "followup-cp1252"), "UTF-8 mixed with cp1252"
-    chosen = _code_page(data)
+    # What is not text has no code page to ask about; the caller refuses it for what it is.
+    binary = b"\0" in data.rstrip(b"\0\x1a") or data.startswith(b"%PDF")
+    chosen = "latin-1" if binary else _code_page(data)
     return data.decode(chosen, "replace"), chosen
 
 
