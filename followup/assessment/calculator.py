@@ -12,7 +12,7 @@ from followup.plant.register import Plant, Sif
 from followup.plant.structure import Structure, rename, tags_in
 from followup.reliability.bands import meets
 from followup.reliability.bdd import Value
-from followup.reliability.function import Contribution, SafetyFunction, figures_for_draws
+from followup.reliability.function import SafetyFunction, figures_for_draws
 
 T = TypeVar("T")
 
@@ -83,8 +83,16 @@ class Model:
 
         return self.remember(("p", measure, limit), calculate)
 
-    def contributions(self, measure: Measure) -> list[Contribution]:
-        return self.remember(("contributions", measure), lambda: self.function.contributions(self.means, measure))
+    def shares(self, measure: Measure) -> dict[str, float]:
+        """Each group's share of the figure, its own failures and its common cause together."""
+
+        def calculate() -> dict[str, float]:
+            shares: dict[str, float] = {}
+            for part in self.function.contributions(self.means, measure):
+                shares[part.group] = shares.get(part.group, 0.0) + part.share
+            return shares
+
+        return self.remember(("shares", measure), calculate)
 
 
 class Calculator:

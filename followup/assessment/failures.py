@@ -11,7 +11,7 @@ import pandas as pd
 
 from followup.assessment.records import Records
 from followup.classify.classifier import Classification, Classifier, Notification
-from followup.plant.history import TIME, Decision, source, sources
+from followup.plant.history import LEFT_OUT, TIME, Decision, source, sources
 from followup.plant.register import Plant, folded
 from followup.plant.wording import listed
 
@@ -276,7 +276,7 @@ def find_failures(
 
 def counted_failures(plant: Plant, failures: pd.DataFrame) -> pd.DataFrame:
     """The failures that bear on a group's rate. One with no tag stands once for each group of its SIF."""
-    counted = failures[(failures["class"] != "NA") & ~failures["mark"].isin(["duplicate", "systematic_removed"])]
+    counted = failures[(failures["class"] != "NA") & ~failures["mark"].isin(LEFT_OUT)]
     untagged = counted[counted["tag"].isna()]
     if untagged.empty:
         return counted

@@ -24,6 +24,7 @@ from followup.bayes.rates import (
     periodised,
     planning_rate,
 )
+from followup.plant.history import LEFT_OUT
 from followup.plant.register import Group, Plant
 from followup.plant.settings import Settings
 from followup.plant.units import MONTH
@@ -194,7 +195,7 @@ def groups_view(
         "dd_failures": counted.loc[counted["class"] == "DD", "group"].value_counts(),
         "safe_failures": counted.loc[counted["class"] == "S", "group"].value_counts(),
         "pending_review": du.loc[du["needs_review"], "group"].value_counts(),
-        "left_out": failures.loc[failures["mark"].isin(["duplicate", "systematic_removed"]), "group"].value_counts(),
+        "left_out": failures.loc[failures["mark"].isin(LEFT_OUT), "group"].value_counts(),
         "calendar_h": tags.groupby("group")["calendar_h"].sum(),
         "proof_tests": proof_tests["tag"].value_counts().groupby(tags["group"]).sum(),
         "failed_proof_tests": du.loc[du["revealed_by"] == "proof test", "group"].value_counts(),

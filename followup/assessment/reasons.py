@@ -33,9 +33,7 @@ def _limit(verdict: Verdict, required: Requirement) -> str:
 
 
 def _cause(verdict: Verdict) -> str:
-    shares: dict[str, float] = {}
-    for part in verdict.model.contributions(verdict.required.measure):
-        shares[part.group] = shares.get(part.group, 0.0) + part.share
+    shares = verdict.model.shares(verdict.required.measure)
     group = max(shares, key=shares.__getitem__)
     rate = verdict.model.rates.get(group)
     worse = ""

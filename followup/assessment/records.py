@@ -1,6 +1,7 @@
 """The logs set against the register: which tag or SIF each record means, and what period each log covers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -31,7 +32,7 @@ class Records:
     times: dict[str, pd.Series]
     imported: frozenset[str]
 
-    @property
+    @cached_property
     def proof_tests(self) -> pd.DataFrame:
         return self.tests[self.tests["kind"] != "partial"]
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from followup.assessment.requirement import requirement
 from followup.assessment.verdicts import Verdict
 from followup.plant.units import YEAR
 from followup.reliability.allocation import required_sil
@@ -65,7 +64,7 @@ def sif_row(
         "sil_architecture": verdict.architecture_sil(required),
         "sil_required": required.sil,
         "sil_required_by": required.basis,
-        "sil_required_at_design": requirement(sif, design_rate, design_rate > line, verdict.settings).sil,
+        "sil_required_at_design": verdict.required_at_design.sil,
         "status_if_cleared": (cleared or verdict).status,
         "pfd_today": operated[0],
         "unavailability_last_year": operated[1],

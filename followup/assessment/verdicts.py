@@ -32,6 +32,11 @@ class Verdict:
     def required_if_high(self) -> Requirement:
         return requirement(self.sif, max(self.demand.rate, self.settings.high_demand_per_year), True, self.settings)
 
+    @property
+    def required_at_design(self) -> Requirement:
+        rate = self.sif.design_demand_rate * YEAR
+        return requirement(self.sif, rate, rate > self.settings.high_demand_per_year, self.settings)
+
     def figure(self, required: Requirement) -> float:
         return self.model.figures(required.measure)[1]
 

@@ -41,7 +41,6 @@ _TROUBLE = (
         "leak",
         "passing",
         "erratic",
-        "outside",
         "poisoned",
     }
 )
@@ -128,6 +127,7 @@ class TextReader:
         }
         self._lexicon = Lexicon(concepts, data["misspelt"].split())
         self._signs = [(sign, _compiled(sign["patterns"])) for sign in data["signs"]]
+        self._named = [set(re.findall(r"[a-z]+", " ".join(sign["patterns"]))) for sign in data["signs"]]
         self._phrases = [(mode, f" {' '.join(words(phrase))} ") for mode, own in phrases.items() for phrase in own]
         self._match = lru_cache(maxsize=50_000)(self._match_signs)
 
@@ -214,9 +214,7 @@ class TextReader:
                 if not (ancillary and sign.get("loose") and _about_the_part(concepts, first)):
                     matches.append((number, first, last, bool(before or after)))
                 # Only the words that a sign can be about are used up, so it hides no other trouble in its gaps.
-                named = set(re.findall(r"[a-z]+", " ".join(sign["patterns"]))) | (
-                    {"no", "not"} if before or after else set()
-                )
+                named = self._named[number] | ({"no", "not"} if before or after else set())
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
         return matches, left

@@ -15,6 +15,7 @@ from followup.plant.units import parse_quantity
 app = typer.Typer()
 
 FINDING = 4
+_OUTDATED = "Data or decisions have changed since this run. 'followup run' takes them in."
 
 # The counts of a run that each --fail-on looks at.
 _FINDINGS = {
@@ -82,7 +83,7 @@ def show(
             out(f"Plant {source.identity.plant}, run {source.identity.number}, as of {source.identity.as_of}", "bold")
         print_view(view, frame, output)
         if source and not number and source.is_outdated():
-            say("Data or decisions have changed since this run. 'followup run' takes them in.")
+            say(_OUTDATED)
 
 
 @app.command()
@@ -171,4 +172,4 @@ def report(
         target = path if path and ending else (path or Path()) / report_name(source, kind, bool(only))
         out(f"Wrote {save(target, render_report(source, kind, bool(only)))}")
         if not number and source.is_outdated():
-            say("Data or decisions have changed since this run. 'followup run' takes them in.")
+            say(_OUTDATED)

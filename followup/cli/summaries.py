@@ -1,4 +1,4 @@
-"""What the terminal says after an import or a run, and how it shows each view."""
+"""What the terminal says after a run, and how it shows each view."""
 
 import pandas as pd
 

@@ -7,6 +7,8 @@ from charset_normalizer import from_bytes
 
 from followup.plant.errors import FollowupError
 
+# What old programs leave after the last line.
+END_PADDING = "\0\x1a"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,9 +44,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     if _SOUND_UTF8.search(data):
         return data.decode("utf-8", "followup-cp1252"), "UTF-8 mixed with cp1252"
     # What is not text has no code page to ask about; the caller refuses it for what it is.
-    binary = b"\0" in data.rstrip(b"\0\x1a") or data.startswith(b"%PDF")
-    chosen = "latin-1" if binary else _code_page(data)
+    chosen = "latin-1" if is_binary(data.decode("latin-1")) else _code_page(data)
     return data.decode(chosen, "replace"), chosen
+
+
+def is_binary(text: str) -> bool:
+    return "\0" in text.rstrip(END_PADDING) or text.startswith("%PDF")
 
 
 def _code_page(data: bytes) -> str:

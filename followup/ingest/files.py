@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from followup.ingest.delimited import Recognise, read_delimited
-from followup.ingest.encoding import decode
+from followup.ingest.encoding import END_PADDING, decode, is_binary
 from followup.ingest.json_records import read_json
 from followup.ingest.limits import MAX_FILE_BYTES, MEGABYTE
 from followup.ingest.markup import read_markup
@@ -69,8 +69,8 @@ def read_sheets(data: bytes, recognise: Recognise, encoding: str | None = None) 
     if data.startswith(_WORKBOOK_STARTS):
         return read_workbook(data)
     text, code_page = decode(data, encoding)
-    text = text.rstrip("\0\x1a")
-    if "\0" in text or text.startswith("%PDF"):
+    text = text.rstrip(END_PADDING)
+    if is_binary(text):
         raise FollowupError("It is neither text nor a workbook. Export it as CSV or xlsx.")
     start = text[:2000].lstrip()
     if re.match(r'\[\s*[{\]]|\{\s*"', start):

@@ -1,7 +1,7 @@
 """From paths to tables."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from hashlib import sha256
 from pathlib import Path
 
@@ -34,10 +34,8 @@ def read_tables(
             data = read_bytes(path)
             found, skipped = [], []
             for sheet in read_sheets(data, headers.recognise, mapping.encoding):
-                try:
+                with about(f"Sheet '{sheet.title}'") if sheet.title else nullcontext():
                     table = find_table(sheet, name, path.stem, headers, kind)
-                except FollowupError as error:
-                    raise FollowupError(f"Sheet '{sheet.title}': {error}" if sheet.title else str(error)) from None
                 if table:
                     found.append((table, sha256(data + sheet.title.encode()).hexdigest()))
                 elif sheet.title.casefold() != GUIDE_SHEET.casefold() and any(map(any, sheet.rows)):

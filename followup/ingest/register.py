@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from followup.ingest.columns import QUANTITIES, REQUIRED, Column
 from followup.ingest.dates import DateReader, settle_order
@@ -13,7 +13,7 @@ from followup.ingest.tables import Table
 from followup.ingest.values import is_blank, read_choice, read_name
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import source
-from followup.plant.register import SUBSYSTEMS, TABLES, Entry, Quantity
+from followup.plant.register import SUBSYSTEMS, TABLES, Entry, Quantity, choices
 from followup.plant.risk_graph import parse_risk_path
 from followup.plant.spelling import squashed
 from followup.plant.structure import notation, parse_structure
@@ -123,8 +123,8 @@ class _CellReader:
             return notation(parse_structure(text))
         if name in _SPECIAL:
             return _SPECIAL[name](text)
-        choices = _choices(TABLES[self.kind].model_fields[name].annotation)
-        return read_choice(text, self.kind, name, choices) if choices else str(text)
+        allowed = choices(TABLES[self.kind].model_fields[name].annotation)
+        return read_choice(text, self.kind, name, allowed) if allowed else str(text)
 
     def _quantity(self, column: Column, text: str, quantity: Quantity) -> float:
         stored_as_number = type(text) is NumberCell
@@ -160,12 +160,6 @@ def _shown(value: float, quantity: Quantity, name: str) -> str:
     if quantity.dimension == "rate":
         return f"{scientific(value * YEAR, 1)}/y" if name in _PER_YEAR else f"{scientific(value, 1)}/h"
     return f"{value:g}"
-
-
-def _choices(annotation: Any) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for option in get_args(annotation) for choice in _choices(option)]
 
 
 def _sil(text: str) -> int:

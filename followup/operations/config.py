@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.encoding import decode
+from followup.ingest.reading import about
 from followup.ingest.site_mapping import SiteMapping, parse_mapping
 from followup.plant.errors import FollowupError, describe_invalid
 from followup.plant.settings import Settings
@@ -27,10 +28,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def read_mapping(path: Path) -> SiteMapping:
     data = read_toml(path)
-    try:
+    with about(str(path)):
         return parse_mapping(data)
-    except FollowupError as error:
-        raise FollowupError(f"{path}: {error}") from None
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,6 @@ class TableSummary:
     rejected: Sequence[RejectedRow] = ()
     unmatched: Counter[str] = field(default_factory=Counter)
 
-    @property
-    def rows(self) -> int:
-        return self.added + self.unchanged + self.revised + len(self.rejected)
-
 
 @dataclass(frozen=True)
 class ImportSummary:

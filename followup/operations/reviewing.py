@@ -102,14 +102,14 @@ def _verdict(review: Review) -> tuple[str, str | None]:
         raise FollowupError(f"'{review.failure_class}' is no class. Write DU, DD, S or NA.") from None
 
 
-def decide_from_workbook(workspace: Workspace, plant: str | None, path: Path, by: str = "") -> int:
+def decide_from_workbook(workspace: Workspace, plant: str | None, path: Path) -> int:
     reviews = [
         Review(
             row["id"],
             row.get("class", ""),
             row.get("reason", ""),
             row.get("mark", ""),
-            row.get("by") or by,
+            row.get("by", ""),
             row.get("tag", ""),
             row.get("fingerprint", ""),
             origin,

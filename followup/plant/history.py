@@ -12,6 +12,7 @@ from followup.plant.logs import LOGS, FailureClass
 TIME = "datetime64[s]"
 
 Mark = Literal["duplicate", "common_cause", "systematic_removed"]
+LEFT_OUT: tuple[Mark, ...] = ("duplicate", "systematic_removed")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -150,6 +150,13 @@ TABLES: dict[str, type[Entry]] = {"groups": Group, "tags": Tag, "sifs": Sif}
 
 def columns(entry: type[Entry]) -> list[str]:
     return [name for name in entry.model_fields if name not in Entry.model_fields]
+
+
+def choices(annotation: Any) -> list[Any]:
+    """The values that a column of this type allows; none where it is free."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for option in get_args(annotation) for choice in choices(option)]
 
 
 def folded(name: str) -> str:

@@ -61,6 +61,10 @@ def walk(structure: Structure) -> Iterator[Structure]:
             yield from walk(part)
 
 
+def redundant_votes(structure: Structure) -> Iterator[Vote]:
+    return (node for node in walk(structure) if isinstance(node, Vote) and node.k < len(node.parts))
+
+
 def places(structure: Structure) -> list[str]:
     """The tags from left to right, one for each place where a tag stands."""
     if isinstance(structure, str):

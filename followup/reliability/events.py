@@ -12,7 +12,7 @@ import numpy as np
 
 from followup.plant.element import CcfModel, Element
 from followup.plant.errors import FollowupError
-from followup.plant.structure import ContinuousGate, Series, Structure, Vote, places, tags_in, walk
+from followup.plant.structure import ContinuousGate, Series, Structure, Vote, places, redundant_votes, tags_in, walk
 from followup.reliability.bdd import Value
 
 MAX_SHOCKED_TAGS = 6
@@ -167,8 +167,8 @@ def basic_events(
         events.append(Event("common", tags, element.group, factor * beta, element.mrt, downtime))
         for tag in tags:
             kept[tag], kept_detected[tag] = 1 - beta, 1 - beta_d
-    for node in walk(structure):
-        if isinstance(node, Vote) and node.beta and node.k < len(node.parts) and not alike(node, elements):
+    for node in redundant_votes(structure):
+        if node.beta and not alike(node, elements):
             tags = tuple(tags_in(node))
             share = node.beta * (pds_factor(node.k, len(node.parts)) if ccf_model == "pds" else 1.0)
             downtime = _channel_rate(node, {tag: elements[tag].lambda_dd * elements[tag].mttr for tag in tags})

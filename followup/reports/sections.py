@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from followup.plant.alerts import TITLES
+from followup.plant.history import LEFT_OUT
 from followup.plant.settings import Settings
 from followup.plant.wording import counted, listed, percent, plain
 from followup.reports import charts, headlines
@@ -351,7 +352,7 @@ def _evidence(run: Run) -> Iterator[Block]:
             _WORKBOOK,
             note="description",
         )
-    if len(out := failures[failures["mark"].isin(["duplicate", "systematic_removed"])]):
+    if len(out := failures[failures["mark"].isin(LEFT_OUT)]):
         yield Heading("Failures left out of the rates", 2)
         yield from first_rows(
             out.assign(mark=out["mark"].str.replace("_", " ")),

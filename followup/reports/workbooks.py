@@ -3,14 +3,14 @@
 import io
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 import pandas as pd
 
 from followup.plant import exchange
 from followup.plant.history import Mark
 from followup.plant.logs import FailureClass
-from followup.plant.register import TABLES, columns
+from followup.plant.register import TABLES, choices, columns
 from followup.reports import headlines
 from followup.reports.fields import Field
 from followup.reports.run import Run
@@ -56,11 +56,11 @@ def report_workbook(run: Run, only_intervals: bool = False) -> bytes:
     return target.getvalue()
 
 
-def _offer(sheet: Any, column: int, choices: Sequence[object], rows: int) -> None:
+def _offer(sheet: Any, column: int, offered: Sequence[object], rows: int) -> None:
     """A drop-down list that suggests and does not insist. Excel takes at most 255 characters of choices."""
-    if choices and len(",".join(map(str, choices))) <= 255:
+    if offered and len(",".join(map(str, offered))) <= 255:
         sheet.data_validation(
-            1, column, rows, column, {"validate": "list", "source": list(choices), "show_error": False}
+            1, column, rows, column, {"validate": "list", "source": list(offered), "show_error": False}
         )
 
 
@@ -118,14 +118,6 @@ def rejects_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     return target.getvalue()
 
 
-def _choices(annotation: Any) -> list[object]:
-    return (
-        list(get_args(annotation))
-        if get_origin(annotation) is Literal
-        else [choice for option in get_args(annotation) for choice in _choices(option)]
-    )
-
-
 def register_workbook(equipment_classes: Sequence[str]) -> bytes:
     """Three empty tables with their required columns first, and a guide to every column."""
     target = io.BytesIO()
@@ -175,7 +167,7 @@ def register_workbook(equipment_classes: Sequence[str]) -> bytes:
                     _offer(
                         sheet,
                         index,
-                        ["yes", "no"] if info.annotation is bool else _choices(info.annotation),
+                        ["yes", "no"] if info.annotation is bool else choices(info.annotation),
                         _ROWS_TO_FILL,
                     )
     return target.getvalue()

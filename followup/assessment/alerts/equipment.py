@@ -18,7 +18,7 @@ from followup.bayes.rates import poisson_at_least
 from followup.plant.alerts import Alert
 from followup.plant.register import Plant
 from followup.plant.settings import Settings
-from followup.plant.structure import Vote, places, walk
+from followup.plant.structure import Vote, places, redundant_votes
 from followup.plant.units import DAY, YEAR
 from followup.plant.wording import counted, plain, scientific
 
@@ -155,7 +155,7 @@ def _common_causes(plant: Plant, rates: Mapping[str, GroupRate], du: pd.DataFram
     for sif in plant.sifs.values():
         if sum(tag in found for tag in sif.tags) < 2:
             continue
-        for vote in (node for node in walk(sif.structure) if isinstance(node, Vote) and node.k < len(node.parts)):
+        for vote in redundant_votes(sif.structure):
             channel = {tag: number for number, part in enumerate(vote.parts) for tag in places(part)}
             events = sorted(event for tag in channel for event in found.get(tag, ()))
             while events:

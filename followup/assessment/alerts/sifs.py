@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from followup.assessment.calculator import safety_function
-from followup.assessment.requirement import requirement
 from followup.assessment.verdicts import Verdict
 from followup.plant.alerts import Alert, Severity
 from followup.plant.register import Plant
@@ -49,9 +48,7 @@ def _requirement_alerts(verdict: Verdict) -> Iterator[Alert]:
     sif, required = verdict.sif, verdict.required
     if required.sil <= sif.sil_target:
         return
-    design = sif.design_demand_rate * YEAR
-    at_design = requirement(sif, design, design > verdict.settings.high_demand_per_year, verdict.settings).sil
-    if required.sil > at_design:
+    if required.sil > verdict.required_at_design.sil:
         message = (
             f"The required SIL has risen: at {plain(verdict.demand.rate, 2)} demands a year, {required.basis} asks for "
             f"{sil_name(required.sil)}. The target is SIL {sif.sil_target}."

@@ -74,21 +74,16 @@ class Advice:
         return found
 
     def _largest(self, verdict: Verdict) -> list[str]:
-        shares: dict[str, float] = defaultdict(float)
-        for part in verdict.model.contributions(verdict.required.measure):
-            shares[part.group] += part.share if part.group in verdict.model.rates else 0.0
+        shares = verdict.model.shares(verdict.required.measure)
         return [max(shares, key=lambda group: (group in verdict.model.rates, shares[group]))]
 
     @cached_property
     def view(self) -> pd.DataFrame:
-        own: dict[str, list[Unit]] = defaultdict(list)
-        for unit in self.problem.tags:
-            own[unit.group].append(unit)
         blamed: dict[str, dict[str, str]] = defaultdict(dict)
         for name, (groups, why) in self.redesigns.items():
             for group in groups:
                 blamed[group][name] = why
-        rows = [self._row(units, blamed[group]) for group, units in own.items()]
+        rows = [self._row(units, blamed[group]) for group, units in self.problem.group_units.items()]
         return pd.DataFrame(sorted(rows, key=lambda row: _URGENCY[row["action"]]), columns=COLUMNS)
 
     @property

@@ -205,7 +205,8 @@ class Problem:
             )
         else:
             lack = f"Its planning rate, {scientific(rate.planning)}/h, is above the design's {scientific(design)}/h"
-        monthly = MONTH * rate.group.test_coverage * sum(len(tags) for unit, tags in self._units_of[rate.group.group])
+        in_service = sum(len(self.tags[unit]) for unit in self.group_units[rate.group.group])
+        monthly = MONTH * rate.group.test_coverage * in_service
 
         def enough(months: int) -> bool:
             more = monthly * months
@@ -218,8 +219,8 @@ class Problem:
         return f"{lack}; it takes about {counted(months, 'more failure-free month')} of tested service."
 
     @cached_property
-    def _units_of(self) -> Mapping[str, list[tuple[Unit, list[str]]]]:
+    def group_units(self) -> Mapping[str, list[Unit]]:
         units = defaultdict(list)
-        for unit, tags in self.tags.items():
-            units[unit.group].append((unit, tags))
+        for unit in self.tags:
+            units[unit.group].append(unit)
         return units

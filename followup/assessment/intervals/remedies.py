@@ -9,7 +9,7 @@ from followup.assessment.reasons import weak_subsystems
 from followup.assessment.verdicts import Verdict
 from followup.plant.element import Element
 from followup.plant.errors import FollowupError
-from followup.plant.structure import Structure, Vote, places, rename, series, series_parts, walk
+from followup.plant.structure import Structure, Vote, places, redundant_votes, rename, series, series_parts
 from followup.plant.units import MONTH, YEAR
 from followup.plant.wording import listed, plain
 from followup.reliability.function import SafetyFunction
@@ -93,7 +93,7 @@ def _partial_strokes(verdict: Verdict, elements: Mapping[str, Element]) -> Itera
 
 def _staggered(verdict: Verdict, elements: Mapping[str, Element]) -> Iterator[_Design]:
     changed = dict(elements)
-    for vote in (node for node in walk(verdict.sif.structure) if isinstance(node, Vote) and node.k < len(node.parts)):
+    for vote in redundant_votes(verdict.sif.structure):
         if not any(changed[tag].test_offset for tag in places(vote)):
             for number, part in enumerate(vote.parts):
                 for tag in places(part):
