@@ -118,17 +118,17 @@ class Classifier:
         found = self._by_table(record, sign.mode, method)
         found = found._replace(rule=f"text: {sign.name}", reason=f"The text says '{sign.words}'. {found.reason}")
         if found.failure_class == "DD":
-            if (
-                reading.hidden
-                or reading.still_works
-                or (tried and self.rules.equipment[record.equipment_class].traits & {"mechanical", "process"})
-            ):
+            # An alarm that follows a failed attempt is no diagnostic: the failure lay hidden until then.
+            attempted = tried and self.rules.equipment[record.equipment_class].traits & {"mechanical", "process"}
+            if reading.hidden or reading.still_works or (attempted and (reading.hinted or not reading.monitored)):
                 return _doubted(
                     found, found.rule, "But the text leaves open whether it was announced when it occurred."
                 )
         elif found.failure_class == "DU":
             if reading.hidden and reading.announced and not tried:
                 return _doubted(found, found.rule, f"The text also says '{reading.announced}'.")
+        elif found.failure_class == "NA" and reading.monitored and not reading.assured:
+            return _doubted(found, found.rule, f"But it also says '{reading.announced}'.")
         # A safe failure has a cause, so words such as 'faulty' are to be expected beside it.
         elif unexplained := reading.doubts + ([] if found.failure_class == "S" else reading.faults + reading.faint):
             return _doubted(

@@ -36,8 +36,11 @@ class Lexicon:
 
     def __init__(self, concepts: Mapping[str, list[str]], misspelt: list[str]) -> None:
         self._whole: dict[str, str] = {}
+        self._accented: dict[str, str] = {}
         wild = []
         for concept, spellings in concepts.items():
+            # Norwegian måling is a measurement, and maling is paint.
+            self._accented.update((each, concept) for each in spellings if not each.isascii())
             for spelling in map(_folded, spellings):
                 if "*" in spelling:
                     wild.append((concept, spelling))
@@ -73,8 +76,8 @@ class Lexicon:
         if _PLAIN_NUMBER.fullmatch(written):
             return NUMBER
         word = _folded(written[:60])
-        if word in self._whole:
-            return self._whole[word]
+        if known := self._accented.get(written.lower()) or self._whole.get(word):
+            return known
         for concept, phrase, pattern in self._wild:
             if phrase == ("_" in word) and word.count("_") < 2 and pattern.match(word):
                 return concept

@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 from followup.classify.lexicon import NUMBER, Word
 
-_UNITS = {"seconds": ("time", 1.0), "minutes": ("time", 60.0), "unit": ("amount", 1.0), "milliamp": ("current", 1.0)}
+_UNITS = {
+    "millis": ("time", 0.001),
+    "seconds": ("time", 1.0),
+    "minutes": ("time", 60.0),
+    "unit": ("amount", 1.0),
+    "milliamp": ("current", 1.0),
+}
 _YARDSTICKS = ("limit", "set", "reference", "testgas")
 
 # A relief valve may lift this far from its set pressure; from the second figure up it has failed.
@@ -22,6 +28,7 @@ class Comparison(NamedTuple):
 
 class _Value(NamedTuple):
     amount: float
+    factor: float
     kind: str | None
     unit: str
     yardstick: str | None
@@ -50,7 +57,12 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
             unit = clause[at + 1].written.lower().removesuffix("g") if kind == "amount" else ""
             values.append(
                 _Value(
-                    factor * float(word.written.replace(",", ".")), kind, unit, cue.concept if cue else None, written
+                    factor * float(word.written.replace(",", ".")),
+                    factor,
+                    kind,
+                    unit,
+                    cue.concept if cue else None,
+                    written,
                 )
             )
         free = end
@@ -74,9 +86,9 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     found = max(measured) if measured[0].kind == "time" or "closes" in traits else measured[0]
     concepts = {word.concept for clause in clauses for word in clause}
     comparable = not (yardstick.unit and found.unit) or found.unit == yardstick.unit
-    mode = (
-        _mode(found, found.amount / yardstick.amount - 1, yardstick.yardstick, concepts, traits) if comparable else None
-    )
+    # In '410 ms, max 80' the limit is in the measurement's unit.
+    required = yardstick.amount * (1.0 if yardstick.kind else min(found.factor, 1.0))
+    mode = _mode(found, found.amount / required - 1, yardstick.yardstick, concepts, traits) if comparable else None
     return Comparison(mode, f"{found.words} against {yardstick.words}")
 
 

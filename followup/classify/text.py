@@ -33,6 +33,7 @@ _TROUBLE = (
     | {
         "not",
         "doubt",
+        "finding",
         "stuck",
         "frozen",
         "blocked",
@@ -44,8 +45,12 @@ _TROUBLE = (
         "poisoned",
     }
 )
-_DID_NOT_PERFORM = frozenset({"not", "no", "stuck", "slow", "only", "fail", "bad", "lost", "still", "stay"})
+_DID_NOT_PERFORM = frozenset(
+    {"not", "no", "stuck", "slow", "only", "fail", "bad", "lost", "still", "stay", "blocked", "isolated", "partly"}
+)
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
+# Where the text says that the function is sound, these are taken to be about something else.
+_EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "finding", "leak"})
 _ANCILLARY = frozenset({"part", "testpart"})
 
 
@@ -62,7 +67,8 @@ class Reading:
     """`faults`, `doubts` and `faint` are words of trouble that no sign explains; `faults` say that something broke.
 
     `shortfall` is a clause that says that something did not perform, but not how. `hidden` and
-    `hinted` are a detection method with the word that shows it.
+    `hinted` are a detection method with the word that shows it. `monitored` says that the announcement came
+    from monitoring that needs no demand, and `assured` that the function was sound as found.
     """
 
     signs: list[Sign] = field(default_factory=list)
@@ -73,7 +79,9 @@ class Reading:
     hidden: tuple[str, str] | None = None
     hinted: tuple[str, str] | None = None
     announced: str | None = None
+    monitored: bool = False
     still_works: bool = False
+    assured: bool = False
 
     @property
     def hidden_by_test(self) -> bool:
@@ -91,27 +99,39 @@ def _compiled(patterns: Sequence[str]) -> re.Pattern[str]:
 
 
 _DENIED_BEFORE = re.compile(r"(?<!\S)(no|not)( _| external| seat)? $")
-_DENIED_AFTER = re.compile(r" not found")
-_SOUND = _compiled(
-    [
-        "(test|leaktest|partialtest|work|trip|close|open|reads|signal|inspection)( \\S+){0,2}? ok",
-        "still( _)? (work|trip|ok)",
-    ]
-)
+_DENIED_AFTER = re.compile(r" not( found|$)")
+_SAFETY_ACTIONS = {"closes": {"close"}, "opens": {"open"}, "breaker": {"open"}, "pump": {"start", "capacity"}}
+
+
+@cache
+def _safety_actions(traits: frozenset[str]) -> frozenset[str]:
+    return frozenset({"trip", "press"}).union(*(_SAFETY_ACTIONS.get(trait, ()) for trait in traits))
+
+
+@cache
+def _sound(traits: frozenset[str]) -> re.Pattern[str]:
+    """That a shutdown valve opens well says nothing of its safety function."""
+    sensed = ("reads", "signal", "alarm") if "sensor" in traits else ()
+    acts = "|".join(["test|leaktest|partialtest|work|inspection", *_safety_actions(traits), *sensed])
+    return _compiled([rf"({acts})( (?!not|no|bad)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)"])
+
+
 _ANNOUNCED = _compiled(
     [
-        "diagnostic",
+        "diagnostic|monitoring",
         "(bad|lost|blocked|dirty|range|fail)( _)? (alarm|reports)",
         "(alarm|bad|lost|reports) ~ controlroom",
         "controlroom ~ (alarm|bad|lost|reports)",
         "(alarm|reports) ~ (bad|lost|blocked|dirty)",
         "milliamp bad",
+        "(bad|lost) ~ reports",
     ]
 )
 _SILENT = _compiled(
     [
-        "(no|not)( _| bad| trip| lost){0,3} (diagnostic|alarm|reports)",
-        "(controlroom|diagnostic)( _| reads| reports){0,2} (no|not)( _)? (bad|lost|fail|alarm)",
+        "(no|not)( _| bad| trip| lost){0,3} (diagnostic|monitoring|alarm|reports)",
+        "(no|not) bad reads",
+        "(controlroom|diagnostic|monitoring)( _| reads| reports){0,2} (no|not)( _)? (bad|lost|fail|alarm)",
     ]
 )
 
@@ -142,18 +162,33 @@ class TextReader:
         sensing = not traits.isdisjoint(("sensor", "contact")) and not reading.announced and not reading.hidden_by_test
         if calm and ({"trip", "stop"} & everywhere or (sensing and {"alarm", "shutdown"} & everywhere)):
             reading.signs.append(Sign("spurious action", "SPO", calm))
-        elif sensing and {"trip", "ok"} <= everywhere and {"after", "fix", "not"}.isdisjoint(everywhere):
+        elif (
+            sensing
+            and _says(clauses, "tripped")
+            and "ok" in everywhere
+            and {"after", "fix", "not"}.isdisjoint(everywhere)
+        ):
             reading.signs.append(Sign("trip with a normal process", "SPO", _quoted(clauses[0])))
         if any(sign.mode == "SPO" for sign in reading.signs) and not reading.hidden_by_test:
             reading.signs = [sign for sign in reading.signs if not sign.cause]
+        elif _acted_on_a_fault(reading, clauses, traits):
+            reading.signs.append(Sign("a fault made it act", "SPO", _quoted(clauses[0])))
         compared = compare(clauses, traits) if "number" in everywhere else None
         if compared and compared.mode:
             if compared.mode == "NONE":
+                reading.assured = True
                 # A leak rate within its limit is no leak.
                 reading.doubts = [word for word in reading.doubts if word.concept != "leak"]
+            else:
+                # A measurement is made by trying the function, whatever else was monitored.
+                reading.monitored = False
             reading.signs.append(Sign("measured against required", compared.mode, compared.words, tried=True))
         elif compared:
             reading.doubts.append(Word(compared.words, "number"))
+        if reading.assured:
+            excused = _safety_actions(traits) | (frozenset() if "vital" in everywhere else _EXCUSED_IF_SOUND)
+            for trouble in (reading.faults, reading.doubts, reading.faint):
+                trouble[:] = [word for word in trouble if word.concept not in excused]
         return reading
 
     def _read_clause(
@@ -167,24 +202,34 @@ class TextReader:
         for number, first, last, denied in matches:
             sign, said = self._signs[number][0], _quoted(clause[first:last])
             if everywhere.isdisjoint(sign.get("needs", concepts)):
-                reading.doubts.append(Word(said, "doubt"))
+                reading.doubts.append(Word(said, "unconfirmed"))
             else:
+                reading.assured |= "assures" in sign
                 reading.signs.append(
                     Sign(sign["name"], "NONE" if denied else sign["mode"], said, "tried" in sign, "cause" in sign)
                 )
         ancillary, sound = (
             next((word for word in clause if word.concept in _ANCILLARY), None),
-            _SOUND.search(" ".join(left)),
+            _sound(traits).search(" ".join(left)),
         )
+        # After a repair, that it works says nothing of how it was found.
+        as_found = {"after", "fix"}.isdisjoint(everywhere)
         if ancillary:
             reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
-        elif sound and {"after", "fix"}.isdisjoint(everywhere):
-            # After a repair, that it works says nothing of how it was found.
+        elif sound and as_found:
+            reading.assured = True
             reading.signs.append(Sign("works as it should", "NONE", _quoted(clause[slice(*_span(sound))])))
         reading.still_works |= "still" in concepts and bool(sound)
+        minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
-            if own or (ancillary and concept in _EXCUSED_ON_A_PART) or (concept == "but" and "ok" in concepts):
+            if own or (minor and concept in _EXCUSED_ON_A_PART) or (concept == "but" and sound):
                 continue
+            if concept in ("still", "stay") and ancillary and "detector" in traits and not sound:
+                # A cap or a cover that is still on blinds a detector.
+                reading.doubts.append(word)
+            if concept in _safety_actions(traits) and not (ancillary or sound or matches):
+                # The text speaks of the safety action, and does not say that it went well.
+                reading.faint.append(word)
             if concept in _DID_NOT_PERFORM:
                 reading.shortfall = reading.shortfall or _quoted(clause)
             if concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
@@ -210,7 +255,10 @@ class TextReader:
                     else None
                 )
                 after = _DENIED_AFTER.match(line, found.end()) if sign.get("deniable") else None
-                first, last = first - (len(before[0].split()) if before else 0), last + (2 if after else 0)
+                first, last = (
+                    first - (len(before[0].split()) if before else 0),
+                    last + (len(after[0].split()) if after else 0),
+                )
                 if not (ancillary and sign.get("loose") and _about_the_part(concepts, first)):
                     matches.append((number, first, last, bool(before or after)))
                 # Only the words that a sign can be about are used up, so it hides no other trouble in its gaps.
@@ -218,6 +266,22 @@ class TextReader:
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
         return matches, left
+
+
+def _acted_on_a_fault(reading: Reading, clauses: Sequence[Sequence[Word]], traits: frozenset[str]) -> bool:
+    """'Coil burnt out, valve went closed': a fault, then the safety action, with nobody asking for it."""
+    concepts = [word.concept for clause in clauses for word in clause]
+    asked = {"not", "no", "fail", "only", "after", "seconds", "minutes", "cause", "set", "limit", "but", "press"}
+    if reading.hidden or reading.announced or reading.doubts or not reading.faults or asked.intersection(concepts):
+        return False
+    acts = {"closes": ("close",), "opens": ("open",), "solenoid": ("close", "stop"), "logic": ("close", "stop")}
+    return _says(clauses, "tripped") or (
+        _says(clauses, "moved") and any(act in concepts for trait in traits for act in acts.get(trait, ()))
+    )
+
+
+def _says(clauses: Sequence[Sequence[Word]], past_tense: str) -> bool:
+    return any(word.written.lower() in vocabulary()[past_tense] for clause in clauses for word in clause)
 
 
 def _harmless_here(concept: str, everywhere: set[str], traits: frozenset[str]) -> bool:
@@ -235,6 +299,7 @@ def _read_detection(reading: Reading, clause: Sequence[Word]) -> None:
     silent = _SILENT.search(line)
     if not silent and (announced := _ANNOUNCED.search(line)) and not reading.announced:
         reading.announced = _quoted(clause[slice(*_span(announced))])
+    reading.monitored |= not silent and "monitoring" in concepts
     # A test that passed, or that followed the repair, is not how an announced failure was found.
     if not (reading.announced and {"ok", "fix"} & set(concepts)):
         for word in (word for word in clause if word.concept in _HIDDEN_BY):
@@ -249,6 +314,14 @@ def _read_detection(reading: Reading, clause: Sequence[Word]) -> None:
 def _about_the_part(concepts: Sequence[str], at: int) -> bool:
     """'Display frozen' is about the display; 'signal frozen, seen when fitting a label' is not."""
     return not _ANCILLARY.isdisjoint(concepts[max(at - 2, 0) : at + 1])
+
+
+def _about_a_vital_part(concepts: Sequence[str]) -> bool:
+    """'Actuator cover cracked' is about the cover; 'cover off, spring broken' is not."""
+    return any(
+        concept == "vital" and _ANCILLARY.isdisjoint(concepts[max(at - 3, 0) : at + 2])
+        for at, concept in enumerate(concepts)
+    )
 
 
 def _span(found: re.Match[str]) -> tuple[int, int]:
