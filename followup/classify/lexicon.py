@@ -11,9 +11,12 @@ from followup.plant.spelling import unaccented
 UNKNOWN, NUMBER = "_", "number"
 
 _CLAUSE_END = re.compile(r"[;:!?\n()]|[.,](?!\d)|(?<!\d)[.,]|\s[-–]+\s")
+_ABBREVIATED = re.compile(r"\b(max|maks|min|ca|approx|req|ref|zul|iht|pga)\.(?= ?[-\w])", re.IGNORECASE)
 # A tag or a date is one word, so that its digits are never taken for a measurement.
-_WORD = re.compile(r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|\d+(?:[.,]\d+)?|%|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?")
-_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(?:[.,][0-9]+)?")
+_WORD = re.compile(
+    r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|(?:(?<!\S)-)?\d+(?:[.,]\d+)?|%|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?"
+)
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]+)?")
 _SHORTEST_CORRECTED = 5
 
 
@@ -26,6 +29,12 @@ def _folded(word: str) -> str:
     return re.sub(r"(?<=[aou])e|(?<=a)a|['’]", "", unaccented(word))
 
 
+def _without_stop(found: re.Match[str]) -> str:
+    """'Max. 20 s' is one clause, but '20 min. Replaced' is two."""
+    after_number = found.string[: found.start()].rstrip()[-1:].isdigit()
+    return found[0] if after_number and found[1].lower() == "min" else f"{found[1]} "
+
+
 def _slips(word: str) -> set[str]:
     """The word with one letter dropped. Two words share such a form if one slip of the hand parts them."""
     return {word, *(word[:at] + word[at + 1 :] for at in range(1, len(word)))}
@@ -36,11 +45,11 @@ class Lexicon:
 
     def __init__(self, concepts: Mapping[str, list[str]], misspelt: list[str]) -> None:
         self._whole: dict[str, str] = {}
-        self._accented: dict[str, str] = {}
+        self._exact: dict[str, str] = {}
         wild = []
         for concept, spellings in concepts.items():
             # Norwegian måling is a measurement, and maling is paint.
-            self._accented.update((each, concept) for each in spellings if not each.isascii())
+            self._exact = dict.fromkeys(spellings, concept) | self._exact
             for spelling in map(_folded, spellings):
                 if "*" in spelling:
                     wild.append((concept, spelling))
@@ -54,7 +63,7 @@ class Lexicon:
         self._concept = lru_cache(maxsize=100_000)(self._look_up)
 
     def clauses(self, text: str) -> Iterator[tuple[Word, ...]]:
-        for clause in _CLAUSE_END.split(text):
+        for clause in _CLAUSE_END.split(_ABBREVIATED.sub(_without_stop, text)):
             if words := tuple(self._words(_WORD.findall(clause))):
                 yield words
 
@@ -76,7 +85,7 @@ class Lexicon:
         if _PLAIN_NUMBER.fullmatch(written):
             return NUMBER
         word = _folded(written[:60])
-        if known := self._accented.get(written.lower()) or self._whole.get(word):
+        if known := self._exact.get(written.lower()) or self._whole.get(word):
             return known
         for concept, phrase, pattern in self._wild:
             if phrase == ("_" in word) and word.count("_") < 2 and pattern.match(word):

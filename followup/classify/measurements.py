@@ -79,7 +79,7 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     measured = [value for value in others if value.kind and yardstick.kind in (None, value.kind)]
     # A number with no unit could be anything, so it counts only if it is of the yardstick's size.
     measured = measured or [
-        value for value in others if not value.kind and yardstick.amount / 2 < value.amount < yardstick.amount * 2
+        value for value in others if not value.kind and yardstick.amount and 1 / 3 < value.amount / yardstick.amount < 3
     ]
     if not measured or not yardstick.amount:
         return None
@@ -88,7 +88,8 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     comparable = not (yardstick.unit and found.unit) or found.unit == yardstick.unit
     # In '410 ms, max 80' the limit is in the measurement's unit.
     required = yardstick.amount * (1.0 if yardstick.kind else min(found.factor, 1.0))
-    mode = _mode(found, found.amount / required - 1, yardstick.yardstick, concepts, traits) if comparable else None
+    excess = (found.amount - required) / abs(required)
+    mode = _mode(found, excess, yardstick.yardstick, concepts, traits) if comparable else None
     return Comparison(mode, f"{found.words} against {yardstick.words}")
 
 
@@ -118,6 +119,9 @@ def _mode(
         return "LOO" if excess < 0 else "NONE"
     if "trip" in concepts and "reads" not in concepts and yardstick != "testgas":
         yardstick = "set"
+    elif yardstick == "limit" and "test" in concepts and "process" in traits and abs(excess) < 0.5:
+        # 'Should be 250, is 221' at a calibration gives the true value, where '0.2, allowed 1.5' gives a tolerance.
+        yardstick = "set" if "contact" in traits else "reference"
     if "sensor" not in traits or yardstick == "limit":
         return None
     if abs(excess) <= (_DETECTOR_TOLERANCE if "detector" in traits else _SENSOR_TOLERANCE):

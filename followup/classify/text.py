@@ -42,6 +42,8 @@ _TROUBLE = (
         "leak",
         "passing",
         "erratic",
+        "hadto",
+        "byhand",
         "poisoned",
     }
 )
@@ -213,7 +215,7 @@ class TextReader:
             _sound(traits).search(" ".join(left)),
         )
         # After a repair, that it works says nothing of how it was found.
-        as_found = {"after", "fix"}.isdisjoint(everywhere)
+        as_found = "before" in concepts or {"after", "fix"}.isdisjoint(everywhere)
         if ancillary:
             reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
         elif sound and as_found:
@@ -222,7 +224,11 @@ class TextReader:
         reading.still_works |= "still" in concepts and bool(sound)
         minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
-            if own or (minor and concept in _EXCUSED_ON_A_PART) or (concept == "but" and sound):
+            if (
+                own
+                or (minor and concept in _EXCUSED_ON_A_PART)
+                or (concept == "but" and (sound or "confirmed" in concepts))
+            ):
                 continue
             if concept in ("still", "stay") and ancillary and "detector" in traits and not sound:
                 # A cap or a cover that is still on blinds a detector.

@@ -141,6 +141,28 @@ def test_the_gas_detectors_of_rausand_and_lundteigens_table_3_1_get_its_class_or
     assert found.failure_class == expected or found.needs_review, found.reason
 
 
+@pytest.mark.parametrize(
+    ("equipment", "text"),
+    [
+        ("blowdown_valve", "Only gets a quarter open at test. No air leaks, stem galled"),
+        ("level_transmitter", "Locked on a false echo, vessel carried over with no LAHH"),
+        ("pressure_transmitter", "High alarm came in but no trip"),
+        ("gas_detector", "Found bagged after the painters had left"),
+        ("fire_detector", "Dust cap still on the head"),
+        ("fire_detector", "Detector under the weather hood failed heat gun test"),
+        ("fire_damper", "Kabel durch die Klappe gezogen, Schließen nicht möglich"),
+        ("circuit_breaker", "Opening time 410 ms, max 80"),
+        ("fire_pump", "Top up coolant. Tried a start, just a click"),
+        ("shutdown_valve", "Opens fine. Closing spring broken"),
+        ("shutdown_valve", "Label missing and actuator spring snapped"),
+        ("temperature_transmitter", "Temperatur wird nicht angezeigt"),
+        ("push_button", "No effect when pressed"),
+    ],
+)
+def test_harmless_words_beside_a_dangerous_failure_do_not_clear_it(equipment, text):
+    assert classified(equipment, "high", text).failure_class == "DU"
+
+
 def test_a_result_names_its_rule_and_the_words_that_fired_it():
     found = classified("shutdown_valve", None, "Yearly test: XV won't close")
     assert (found.rule, found.failure_mode, found.detection_method) == ("text: does not close", "FTC", "proof test")
