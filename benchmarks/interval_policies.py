@@ -18,15 +18,15 @@ DESIGN, RATE_RATIO, PLAN, CAUTIOUS = (
     "design intervals",
     "rate-ratio rule",
     "this plan",
-    "this plan, planning_quantile 0.99",
+    "this plan, planning_quantile_if_worse 0.99",
 )
 
 
 def intervals(made):
     """Months by group under each policy, and each group's cost at one test a month."""
     plan, cautious = (
-        assess(made.plant, made.history, Settings(planning_quantile=quantile)).views["intervals"].set_index("group")
-        for quantile in (0.7, 0.99)
+        assess(made.plant, made.history, settings).views["intervals"].set_index("group")
+        for settings in (Settings(), Settings(planning_quantile_if_worse=0.99))
     )
     months = {
         DESIGN: plan["current_months"],
@@ -53,13 +53,14 @@ def main():
                 over[policy] += list(made.truly_missing(months.to_dict()))
         for policy in cost:
             print(f"| {scenario} | {policy} | {cost[policy] / cost[DESIGN]:.0%} | {np.mean(over[policy]):.1%} |")
-        if ratio < 1 and cost[PLAN] > 0.7 * cost[DESIGN]:
-            missed.append(f"{scenario}: not 30% cheaper")
-        missed += [
-            f"{scenario}: not safer than the {rival}"
-            for rival in (DESIGN, RATE_RATIO)
-            if ratio > 1 and np.mean(over[PLAN]) >= np.mean(over[rival])
-        ]
+        for plan in (PLAN, CAUTIOUS):
+            if ratio < 1 and cost[plan] > 0.7 * cost[DESIGN]:
+                missed.append(f"{scenario}: {plan} is not 30% cheaper")
+            missed += [
+                f"{scenario}: {plan} is not safer than the {rival}"
+                for rival in (DESIGN, RATE_RATIO)
+                if ratio > 1 and np.mean(over[plan]) >= np.mean(over[rival])
+            ]
     sys.exit(f"Goals missed: {'; '.join(missed)}." if missed else 0)
 
 

@@ -93,9 +93,16 @@ class GroupRate:
     def mean(self) -> float:
         return self.scale * self.belief.mean
 
+    @property
+    def planning_quantile(self) -> float:
+        """A group is worse than design when the design rate lies as far below it as a planning rate lies above."""
+        usual, wider = self.settings.planning_quantile, self.settings.planning_quantile_if_worse
+        worse = wider > usual and self.scale * self.belief.quantile(1 - usual) > self.group.lambda_du
+        return wider if worse else usual
+
     @cached_property
     def planning(self) -> float:
-        return self.scale * planning_rate(self.belief, self.settings.planning_quantile)
+        return self.scale * planning_rate(self.belief, self.planning_quantile)
 
     @cached_property
     def draws(self) -> Array:

@@ -41,6 +41,12 @@ class Settings(BaseModel):
     planning_quantile: float = Field(
         default=0.7, ge=0.5, lt=1, description="The planning rate is this quantile, or the mean where that is higher."
     )
+    planning_quantile_if_worse: float = Field(
+        default=0.5,
+        ge=0.5,
+        lt=1,
+        description="A higher quantile for groups that are probably worse than design. 0.99 buys them a wide margin.",
+    )
     same_failure_days: float = _amount(7, 90, "A failed test or demand and a notification this close are one failure.")
 
     same_demand_minutes: float = _amount(10, 1440, "Trips of one SIF this close together are one demand.")

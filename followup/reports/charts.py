@@ -56,13 +56,14 @@ def _marks(data: pd.DataFrame, x: Any, y: Any, names: dict[str, str], colour: An
     )
 
 
-def _line_at(value: float, label: str, colour: str, vertical: bool = False) -> Chart:
+def _line_at(value: float, label: str, colour: str, vertical: bool = False, shift: int = 0) -> Chart:
+    """The label stands outside the plot, where no data can run through it."""
     line = alt.Chart(pd.DataFrame({"value": [value], "label": [label]}))
     place = {"x" if vertical else "y": "value:Q"}
-    corner = {"y" if vertical else "x": alt.value(0)}
+    edge = {"y": alt.value(0)} if vertical else {"x": alt.value("width")}
     return line.mark_rule(color=colour, strokeDash=[5, 3]).encode(**place) + line.mark_text(
-        align="center" if vertical else "left", dx=0 if vertical else 4, dy=-7, color=colour
-    ).encode(text="label:N", **place, **corner)
+        align="center" if vertical else "left", dx=0 if vertical else 5, dy=-7 if vertical else shift, color=colour
+    ).encode(text="label:N", **place, **edge)
 
 
 def margins(sifs: pd.DataFrame) -> Chart:
@@ -130,9 +131,9 @@ def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: 
         .mark_point(shape="triangle-up", filled=True, size=70, color="#1c2430", opacity=0.85)
         .encode(x=x, y=alt.value(alt.expr("height - 5")))
     )
-    return (
-        band + rate + ticks + _line_at(design, "design", _GREY) + _line_at(line, "high demand", COLOURS["bad"])
-    ).properties(height=190)
+    apart = 0 if not line / 2 < design < line * 2 else 6 if design <= line else -6
+    lines = _line_at(design, "design", _GREY, shift=apart) + _line_at(line, "high demand", COLOURS["bad"], shift=-apart)
+    return (band + rate + ticks + lines).properties(height=190)
 
 
 def rate_by_year(history: pd.DataFrame, design: float) -> Chart:

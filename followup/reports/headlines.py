@@ -22,6 +22,10 @@ _SELF_EXPLAINING = (
 )
 
 
+def alert_lead(kind: str, subject: str) -> str:
+    return TITLES.get(kind, kind) + ("" if subject == "failures" else f" ({subject})")
+
+
 def tiles(run: Run) -> Tiles:
     sifs, actions = run.views["sifs"], run.views["intervals"]["action"]
     counts = (

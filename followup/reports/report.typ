@@ -20,8 +20,11 @@
   let cells = ()
   for (number, row) in block.rows.enumerate() {
     cells.push(table.hline(stroke: rule))
-    cells += row.enumerate().map(((index, cell)) => table.cell(breakable: false, if figure-at(index) { box(cell) } else { graded(cell) }))
-    if block.notes.len() > 0 and block.notes.at(number) != "" {
+    let noted = block.notes.len() > 0 and block.notes.at(number) != ""
+    // A cell of no width spans a row and its note, which keeps them on one page.
+    cells.push(table.cell(rowspan: if noted { 2 } else { 1 }, breakable: false, inset: 0pt, none))
+    cells += row.enumerate().map(((index, cell)) => if figure-at(index) { box(cell) } else { graded(cell) })
+    if noted {
       cells.push(table.cell(colspan: count, align: left, inset: (left: 16pt, top: 1pt, bottom: 5pt), text(fill: faint, block.notes.at(number))))
     }
   }
@@ -29,12 +32,12 @@
   let label(index, words) = strong(if figure-at(index) and count > 6 { words.replace(" a year", "\u{a0}a\u{a0}year").replace("s\u{a0}a", "s a").split(" ").join(linebreak()) } else { words })
   set text(7.8pt)
   table(
-    columns: range(count).map(index => if index == block.wide { 1fr } else { auto }),
-    align: (x, y) => if figure-at(x) { right } else { left },
+    columns: (0pt, ..range(count).map(index => if index == block.wide { 1fr } else { auto })),
+    align: (x, y) => if x > 0 and figure-at(x - 1) { right } else { left },
     stroke: none,
     inset: (x: if count > 10 { 3.5pt } else if count > 7 { 5.5pt } else { 8pt }, y: 3.3pt),
     ..if block.header.len() > 0 {
-      (table.header(..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, label(index, words)))),)
+      (table.header(table.cell(inset: 0pt, none), ..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, label(index, words)))),)
     },
     ..cells,
     table.hline(stroke: rule),

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from followup.plant.alerts import TITLES
 from followup.plant.history import LEFT_OUT
 from followup.plant.settings import Settings
 from followup.plant.wording import counted, listed, percent, plain
@@ -30,6 +29,7 @@ from followup.reports.sif_sheet import high_demand_needs, sif_blocks
 _ROWS = 150
 _CHARTED = 16
 _DEMAND_CHARTS = 8
+_THIN = 0.9
 _WORKBOOK = "the Excel report"
 
 _EVIDENCE_ALERTS = (
@@ -120,11 +120,16 @@ def _intervals(run: Run) -> Iterator[Block]:
     yield Paragraph(
         "Rate ratio is the interval times the design rate over the planning rate, rounded down. "
         "PFD budget is the longest interval that the "
-        "group's SIFs allow if nothing else changes. A dash means that none is short enough. "
+        "group's SIFs allow, by their limits and demand rates, if nothing else changes. A dash means that none is short enough. "
         "P(targets hold) is for the group's weakest SIF "
-        "under the plan. Cost is in the unit of the register's test_cost.",
+        "under the plan, and is nil while a SIF lacks fault tolerance. Cost is in the unit of the register's test_cost.",
         small=True,
     )
+    if thin := plan.loc[(plan["action"] == "shorten") & plan["p_targets_hold"].between(0.01, _THIN), "group"].tolist():
+        yield Paragraph(
+            f"The advice for {listed(thin)} is the cheapest that will do, and leaves little margin: P(targets hold) is "
+            f"below {_THIN:.0%}. Consider one step shorter, or the setting planning_quantile_if_worse."
+        )
     if len(remedies):
         yield Heading("Where testing is not enough", 2)
         yield Paragraph("Each remedy is taken on its own, at planning rates and today's intervals.")
@@ -262,13 +267,15 @@ def by_surprise(groups: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rates(run: Run) -> Iterator[Block]:
-    groups = by_surprise(run.views["groups"])
+    groups, settings = by_surprise(run.views["groups"]), run.restored.settings
+    if_worse = settings.planning_quantile_if_worse
+    wider = f" ({if_worse:.0%} for a group that is worse than design)" if if_worse > settings.planning_quantile else ""
     yield Heading("Failure rates, from design to updated")
     yield Paragraph(
         "The design rate of dangerous undetected failures, λDU, is updated with each group's failures and exposure. "
         "A tag counts only up to its "
         "last proof test. The planning rate is the higher of the mean and the "
-        f"{run.restored.settings.planning_quantile:.0%} quantile. The pooled rate "
+        f"{settings.planning_quantile:.0%} quantile{wider}. The pooled rate "
         "also draws on other groups of the same class of equipment."
     )
     yield Figure(charts.svg(charts.rates(groups.head(_CHARTED))), "The groups that are worst against their design.")
@@ -342,7 +349,9 @@ def _evidence(run: Run) -> Iterator[Block]:
     yield table_of(run.views["logs"], ["log", "records", "start", "end", "unmatched", "rejected"])
     doubts = alerts[alerts["kind"].isin(_EVIDENCE_ALERTS)].head(30)
     if len(doubts):
-        yield Bullets([(f"{TITLES[alert.kind]} ({alert.subject})", alert.message) for alert in doubts.itertuples()])
+        yield Bullets(
+            [(headlines.alert_lead(alert.kind, alert.subject), alert.message) for alert in doubts.itertuples()]
+        )
     if len(waiting := run.views["review"]):
         yield Heading("Records awaiting review, counted as DU", 2)
         yield from first_rows(

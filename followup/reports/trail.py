@@ -268,7 +268,7 @@ def rate_workings(rate: GroupRate, row: pd.Series) -> Bullets:
     items.append(
         (
             "Planning rate",
-            f"{number(rate.planning)}/h, the higher of the mean and the {rate.settings.planning_quantile:.0%} quantile",
+            f"{number(rate.planning)}/h, the higher of the mean and the {rate.planning_quantile:.0%} quantile",
         )
     )
     if hours:

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import gamma
 
 from followup.assessment.assess import assess
 from followup.assessment.intervals import solver
@@ -151,7 +152,6 @@ def test_missing_fault_tolerance_is_for_redesign_with_remedies_that_cure():
     result = views(plant([group(lambda_du=2e-7)], [sif(sil=2, per_year=1.5)]))
     assert row(result, "intervals")["action"] == "redesign"
     assert dict(result["remedies"].set_index("remedy")["cures"]) == {
-        "partial stroke tests": False,
         "one more channel": True,
         "fewer demands": True,
     }
@@ -283,3 +283,18 @@ def test_no_plan_breaks_a_limit_that_it_claims_to_meet_even_when_the_search_is_c
         assert meets(name, months) or any(
             name in reason and "No allowed interval" in reason for reason in plan["reason"]
         )
+
+
+def test_the_budget_and_the_chance_do_not_flatter_a_sif_in_high_demand_that_lacks_fault_tolerance():
+    register = with_spares([group("A")], [sif(structure="A-1", sil=2)])
+    found = row(views(register, all_tested(register, demands=BUSY)), "intervals")
+    assert found["pfd_budget_months"] <= 6
+    assert found["p_targets_hold"] == 0
+
+
+def test_a_wider_margin_can_be_bought_for_only_the_groups_that_are_worse_than_design():
+    register = with_spares([group("A"), group("B")], [sif(structure="A-1"), sif("SIF-2", "B-1")])
+    tests = [proof("2024-01-01", tag, "fail" if tag[0] == "A" and len(tag) == 3 else "pass") for tag in register.tags]
+    rates = views(register, history(tests=tests, observed=TEN_YEARS), planning_quantile_if_worse=0.98)["groups"]
+    scale = 1 / (5e5 + 200 * YEAR)
+    assert list(rates["lambda_du_planning"]) == near([gamma.ppf(0.98, 10) * scale, gamma.ppf(0.7, 1) * scale])

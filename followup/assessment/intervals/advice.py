@@ -162,7 +162,7 @@ class Advice:
     def _p_holds(self) -> dict[str, float]:
         return {
             name: self.problem.model(verdict, self.plan).p_below(verdict.required.measure, verdict.required.limit)
-            if self._loads[name] < float("inf")
+            if self._loads[name] < float("inf") and verdict.architecture_sil(verdict.required) >= verdict.sif.sil_target
             else 0.0
             for name, verdict in self.problem.verdicts.items()
         }

@@ -22,14 +22,15 @@ def rate_ratio_interval(problem: Problem, unit: Unit) -> float | None:
 
 
 def budget_interval(problem: Problem, unit: Unit) -> float | None:
-    """The longest allowed interval with which all its SIFs meet their limits, the other groups staying as they are."""
+    """The longest allowed interval with which all its SIFs meet their limits and caps, the other groups unchanged."""
     sifs: list[Verdict] = list(
         {(id(v.model), v.required.measure, v.required.limit): v for v in problem.sifs[unit]}.values()
     )
     if not sifs:
         return None
     curves = np.array([_scaled(v.model, v.required.measure)[unit.group] - np.log(v.required.limit) for v in sifs])
-    for hours in reversed(problem.allowed(unit)):
+    cap = min(map(problem.cap, problem.sifs[unit]))
+    for hours in reversed([hours for hours in problem.allowed(unit) if hours <= cap]):
         at = np.interp(np.log(hours / problem.current(unit)), np.log(_FACTORS), np.arange(len(_FACTORS)))
         low = min(int(at), len(_FACTORS) - 2)
         guesses = curves[:, low] + (at - low) * (curves[:, low + 1] - curves[:, low])

@@ -18,6 +18,9 @@ COLUMNS = ["sif", "remedy", "detail", "measure", "upper_now", "upper", "limit", 
 
 _STROKED = ("shutdown_valve", "blowdown_valve", "deluge_valve")
 
+# A remedy that neither cures nor brings the figure below this share of today's is left out.
+_WORTH_LISTING = 0.98
+
 _Design = tuple[str, str, Structure, Mapping[str, Element]]
 
 
@@ -33,9 +36,11 @@ def remedies(verdict: Verdict, calculator: Calculator) -> Iterator[dict[str, Any
         try:
             # A changed design may be more than the SIF's hand formula can express.
             function = SafetyFunction(structure, changed, ccf_model="pds" if sif.method == "pds" else sif.ccf_model)
-            yield _row(verdict, replace(verdict, model=Model(function, verdict.model.rates)), remedy, detail)
+            row = _row(verdict, replace(verdict, model=Model(function, verdict.model.rates)), remedy, detail)
         except FollowupError:
             continue
+        if row["cures"] or row["upper"] < _WORTH_LISTING * row["upper_now"]:
+            yield row
     if sif.mode != "continuous" and (rate := _tolerable_demand_rate(verdict)) < verdict.demand.rate:
         calmer = replace(verdict, demand=replace(verdict.demand, status="low", rate=rate))
         yield _row(
