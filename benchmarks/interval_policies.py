@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.simulated_plant import simulate
 from followup.assessment.assess import assess
+from followup.bayes import sampling
 from followup.plant.settings import Settings
 
 PLANTS, GROUPS_PER_CLASS, SIFS = 10, 3, 100
@@ -18,15 +19,16 @@ DESIGN, RATE_RATIO, PLAN, CAUTIOUS = (
     "design intervals",
     "rate-ratio rule",
     "this plan",
-    "this plan, planning_quantile_if_worse 0.99",
+    "this plan, pooled and with a wider margin if worse",
 )
 
 
 def intervals(made):
     """Months by group under each policy, and each group's cost at one test a month."""
+    wider = Settings(rate_model="hierarchical", planning_quantile_if_worse=0.99)
     plan, cautious = (
-        assess(made.plant, made.history, settings).views["intervals"].set_index("group")
-        for settings in (Settings(), Settings(planning_quantile_if_worse=0.99))
+        assess(made.plant, made.history, settings, sampler=sampler).views["intervals"].set_index("group")
+        for settings, sampler in ((Settings(), None), (wider, lambda request: sampling.fit(request, lambda *_: None)))
     )
     months = {
         DESIGN: plan["current_months"],

@@ -1,1 +1,1 @@
-"""The place for dashboard pages, installed as followup.dashboards. There are none yet."""
+"""The operations dashboard. Its pages read stored runs, and call the same operations as the commands."""

@@ -77,11 +77,15 @@ class Model:
     def p_below(self, measure: Measure, limit: float) -> float:
         """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""
 
-        def calculate() -> float:
-            draws = {name: rate.draws for name, rate in self.rates.items()}
-            return float(np.mean(meets(figures_for_draws(self.function, measure, self.means, draws), limit)))
+        return self.remember(("p", measure, limit), lambda: float(np.mean(meets(self._draws(measure), limit))))
 
-        return self.remember(("p", measure, limit), calculate)
+    def interval(self, measure: Measure) -> tuple[float, float]:
+        """The figure's 90% interval over the posterior draws."""
+        low, high = np.quantile(self._draws(measure), [0.05, 0.95]).tolist()
+        return low, high
+
+    def _draws(self, measure: Measure) -> Value:
+        return figures_for_draws(self.function, measure, self.means, {name: r.draws for name, r in self.rates.items()})
 
     def shares(self, measure: Measure) -> dict[str, float]:
         """Each group's share of the figure, its own failures and its common cause together."""

@@ -7,7 +7,7 @@ from hashlib import sha256
 from typing import Literal
 
 Model = Literal["pooled failure rates", "demand prior"]
-Status = Literal["converged", "not converged", "failed", "too little data"]
+Status = Literal["converged", "not converged", "failed", "too little data", "skipped"]
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE_DRAWS = 200

@@ -123,6 +123,14 @@ def planning_rate(belief: Belief, quantile: float) -> float:
     return max(belief.mean, belief.quantile(quantile))
 
 
+def log_rate_density(belief: Belief) -> tuple[Array, Array]:
+    """Rates, and the density of ln λ at each: the shape that a belief has on a logarithmic axis."""
+    probabilities = special.ndtr(np.linspace(-3.3, 3.6, 70))
+    logs = np.log(np.maximum([belief.quantile(probability) for probability in probabilities], 1e-300))
+    apart = np.diff(logs) > 0
+    return np.exp((logs[1:] + logs[:-1]) / 2)[apart], np.diff(probabilities)[apart] / np.diff(logs)[apart]
+
+
 def influence(factors: Iterable[tuple[float, float]]) -> float:
     """Σ weight · score: what a plant's own conditions multiply a generic rate by."""
     return sum(weight * score for weight, score in factors)

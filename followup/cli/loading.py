@@ -83,7 +83,6 @@ def rejects(
 ) -> None:
     """Export the rejected rows, to mend them and import them again."""
     from followup.operations.corrections import open_rejects
-    from followup.plant.history import source
     from followup.reports.formats import as_csv
     from followup.reports.workbooks import reject_tables, rejects_workbook
 
@@ -92,7 +91,7 @@ def rejects(
     if not rows:
         out("There are no rejected rows.")
         return
-    tables = reject_tables((row.id, row.log, source(row.file, row.row), row.cause, row.cells) for row in rows)
+    tables = reject_tables(row.to_mend for row in rows)
     if export.suffix.lower() != ".csv":
         save(export, rejects_workbook(tables))
     elif len(tables) == 1:

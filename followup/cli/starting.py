@@ -45,7 +45,7 @@ def demo(
         out("A synthetic offshore plant, with eight years of logs.\n")
         print_run(result)
         out(f"\nThe report is {report.resolve()}")
-        out(f'To look around: followup explain 18-HIPPS-01 --db "{workspace.database.name}"')
+        out(f'To look around: followup dashboard --db "{workspace.database.name}"')
 
 
 @app.command()

@@ -11,6 +11,7 @@ from followup.classify.rulebook import load_rulebook
 from followup.ingest.encoding import decode
 from followup.ingest.reading import about
 from followup.ingest.site_mapping import SiteMapping, parse_mapping
+from followup.operations.services import Services
 from followup.plant.errors import FollowupError, describe_invalid
 from followup.plant.settings import Settings
 
@@ -44,6 +45,7 @@ class Config:
 
     common: PlantConfig = field(default_factory=PlantConfig)
     plants: dict[str, PlantConfig] = field(default_factory=dict)
+    services: Services = field(default_factory=Services)
 
     def of(self, plant: str) -> PlantConfig:
         return self.plants.get(plant.casefold(), self.common)
@@ -57,9 +59,12 @@ def load_config(path: Path | None = None) -> Config:
     plants = data.pop("plants", {})
     if not isinstance(plants, dict) or not all(isinstance(own, dict) for own in plants.values()):
         raise FollowupError(f"{path}: Each plant's own settings go in a table, as in [plants.north].")
-    return Config(
-        _plant_config(data, path), {name.casefold(): _plant_config(data | own, path) for name, own in plants.items()}
-    )
+    try:
+        services = Services.model_validate({name: data.pop(name) for name in Services.model_fields if name in data})
+    except ValidationError as error:
+        raise FollowupError(f"{path}: {describe_invalid(error)}") from None
+    overridden = {name.casefold(): _plant_config(data | own, path) for name, own in plants.items()}
+    return Config(_plant_config(data, path), overridden, services)
 
 
 def _plant_config(data: dict[str, Any], path: Path) -> PlantConfig:

@@ -21,7 +21,7 @@ from followup.store.reviews import save_acknowledgements
 def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) -> None:
     """Later runs see the plant as if the import had not been made. Earlier runs stay as they are."""
     plant, reason = workspace.plant_name(plant), required_reason(reason)
-    with workspace.job(plant), workspace.database.writing() as connection:
+    with workspace.job(plant), workspace.writing() as connection:
         before = journal.find_state(connection, plant)
         if number in before.withdrawn:
             raise FollowupError(f"Import {number} has been withdrawn already.")
@@ -54,7 +54,7 @@ def dismiss(
     """Say that rejected rows hide nothing, or that names lie outside the register. Returns how many of each."""
     plant, reason = workspace.plant_name(plant), required_reason(reason)
     prefixes = workspace.config.of(plant).settings.tag_prefixes
-    with workspace.database.writing() as connection:
+    with workspace.writing() as connection:
         state = journal.record(connection, plant, "dismissal", workspace.user, reason)
         if unknown := set(rejects) - {reject.id for reject in load_rejects(state) if reject.state == "open"}:
             raise FollowupError(
@@ -89,7 +89,7 @@ def acknowledge(workspace: Workspace, plant: str | None, subject: str, kind: str
             f"No {f'{kind} ' if kind else ''}alert on '{subject}' is waiting to be acknowledged. "
             "See 'followup show alerts'."
         )
-    with workspace.database.writing() as connection:
+    with workspace.writing() as connection:
         state = journal.record(connection, run.record.plant, "acknowledgement", workspace.user, note.strip())
         save_acknowledgements(
             state,

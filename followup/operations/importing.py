@@ -20,14 +20,17 @@ from followup.ingest.tables import Table
 from followup.operations.workspace import Workspace, check_plant_name
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
-from followup.plant.matching import unknown_names
+from followup.plant.matching import NearMisses, unknown_names
 from followup.plant.register import TABLES, Plant
 from followup.plant.settings import Settings
+from followup.plant.wording import counted
 from followup.store import journal
 from followup.store.journal import State
 from followup.store.records import current_records, live_sources, save_source
 from followup.store.registers import load_register, register_version, save_register
 from followup.store.rejects import dismissed_names, load_rejects, save_rejects, settle_rejects
+
+_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,18 @@ class TableSummary:
     rejected: Sequence[RejectedRow] = ()
     unmatched: Counter[str] = field(default_factory=Counter)
 
+    def __str__(self) -> str:
+        counts = {
+            "added": self.added,
+            "unchanged": self.unchanged,
+            "revised": self.revised,
+            "rejected": len(self.rejected),
+            "unmatched": self.unmatched.total(),
+        }
+        rarer = {"removed": self.removed, "earlier rejects mended": self.mended}
+        counts |= {name: count for name, count in rarer.items() if count}
+        return f"{self.file} ({self.kind}): {', '.join(f'{count:,} {name}' for name, count in counts.items())}"
+
 
 @dataclass(frozen=True)
 class ImportSummary:
@@ -60,6 +75,18 @@ class ImportSummary:
     @property
     def rejected(self) -> int:
         return sum(len(table.rejected) for table in self.tables)
+
+    def remarks(self, table: TableSummary) -> list[tuple[str, str]]:
+        """The first few of a table's rejected rows and unknown names, each with what is wrong."""
+        remarks = [(f"{table.file}, row {reject.row}", reject.cause) for reject in table.rejected[:_LISTED]]
+        near = NearMisses(self.register) if table.unmatched else None
+        for name, count in table.unmatched.most_common(_LISTED):
+            hint = near.hint(name) if near else ""
+            remarks.append(
+                (name, f"not in the register ({counted(count, 'record')}, kept until it is). {hint}".strip())
+            )
+        more = len(table.rejected) + len(table.unmatched) - len(remarks)
+        return [*remarks, ("", f"And {more:,} more.")] if more else remarks
 
 
 def import_files(
@@ -88,7 +115,7 @@ def import_files(
         observed = observed_from, observed_to and min(observed_to, today)
         if any(observed) and all(table.kind in TABLES for table, _ in tables):
             notices.append("The observed period applies to logs, and none was among these files.")
-        with workspace.database.writing() as connection:
+        with workspace.writing() as connection:
             job = _Import(
                 journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
             )

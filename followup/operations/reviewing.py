@@ -55,7 +55,7 @@ def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -
             errors.append(f"{review.origin}: {error}" if review.origin else str(error))
     if errors:
         raise FollowupError("\n".join([*errors, "No decision was recorded."]))
-    with workspace.database.writing() as connection:
+    with workspace.writing() as connection:
         for failure, (fingerprint, failure_class, mark, reason), by in checked:
             save_decision(
                 journal.record(connection, state.plant, "decision", by, reason),

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from datetime import date
+from typing import Literal
 
 from followup import __version__
 from followup.assessment.assess import assess
@@ -16,8 +17,27 @@ from followup.store.history import load_history
 from followup.store.journal import State, find_state, plant_names
 from followup.store.registers import load_register, register_version
 
+Sampling = Literal["full", "reused", "quick"]
+
 
 def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = None, quick: bool = False) -> StoredRun:
+    return _run(workspace, plant, as_of, "quick" if quick else "full")
+
+
+def recompute(workspace: Workspace, plant: str) -> StoredRun:
+    """A run that takes in what is new since the last. It never samples, but reuses the fits that still apply.
+
+    Where only decisions are new it keeps the last run's date, so that they are all that moves a figure.
+    """
+    with workspace.state(plant) as state:
+        last = runs.latest_run(state)
+        imported = not last or any(entry.action == "import" for entry in state.entries(after=last.entry_id))
+    sampling: Sampling = "reused" if last and last.sampling != "quick" else "quick"
+    return _run(workspace, plant, last.as_of if last and not imported else None, sampling)
+
+
+def _run(workspace: Workspace, plant: str | None, as_of: date | None, sampling: Sampling) -> StoredRun:
+    quick = sampling == "quick"
     plant = workspace.plant_name(plant)
     settings, as_of = workspace.config.of(plant).settings, as_of or workspace.today(plant)
     if not 1950 <= as_of.year <= 2200:
@@ -32,11 +52,11 @@ def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = 
         if not register.groups:
             raise FollowupError(f"The plant '{plant}' has no register yet. Import its groups, tags and SIFs first.")
         workspace.progress.step("Assessing")
-        sampler = None if quick else lambda request: _fit(workspace, request)
+        sampler = None if quick else lambda request: _fit(workspace, request, sampling == "full")
         result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts)
         workspace.progress.step("Storing the run")
         writer, contents = runs.pack(result.views, result.summary)
-        with workspace.database.writing() as connection:
+        with workspace.writing() as connection:
             number = runs.save_run(
                 connection,
                 writer,
@@ -46,7 +66,7 @@ def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = 
                 as_of=as_of,
                 by=workspace.user,
                 version=__version__,
-                sampling="quick" if quick else "full",
+                sampling=sampling,
                 register_version=version,
                 settings=settings.model_dump(mode="json"),
                 counts=_counts(result),
@@ -79,11 +99,13 @@ def _peers(state: State, as_of: date) -> list[PeerGroup]:
     return peers
 
 
-def _fit(workspace: Workspace, request: Request) -> Fit:
+def _fit(workspace: Workspace, request: Request, sample: bool) -> Fit:
     """A stored fit of the same inputs, or a new one. Whatever goes wrong in sampling, the run goes on without it."""
     with workspace.database.reading() as connection:
         if stored := runs.load_fit(connection, request.digest):
             return Fit(**stored)
+    if not sample:
+        return Fit(request.model, "skipped", "Its inputs have changed, and the next full run samples it again.")
     doing = f"Sampling the {request.model}"
     workspace.progress.step(doing)
     try:
@@ -92,6 +114,6 @@ def _fit(workspace: Workspace, request: Request) -> Fit:
         fit = sampling.fit(request, lambda done, total: workspace.progress.step(doing, done, total))
     except Exception as error:
         return Fit(request.model, "failed", f"{type(error).__name__}: {' '.join(str(error).split())[:200]}")
-    with workspace.database.writing() as connection:
+    with workspace.writing() as connection:
         runs.save_fit(connection, request.digest, asdict(fit))
     return fit

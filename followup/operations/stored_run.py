@@ -1,6 +1,7 @@
 """A run on record. Its parts are loaded when first asked for."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,12 +15,15 @@ from followup.plant.register import Plant
 from followup.plant.settings import Settings
 from followup.store import runs
 from followup.store.database import Database
-from followup.store.journal import find_state
+from followup.store.journal import find_state, plant_names
 from followup.store.registers import load_register
 from followup.store.reviews import load_acknowledgements, load_decisions
 
 if TYPE_CHECKING:
     from followup.assessment.restore import Restored
+
+_FOLLOWED = ("sif", "status", "demand_status", "demand_rate_per_year", "pfd", "pfd_limit", "pfh", "pfh_limit")
+_RECENT_RUNS, _EARLIER_RUNS = 10, 40
 
 
 class _Views(Mapping[str, pd.DataFrame]):
@@ -88,6 +92,27 @@ class StoredRun:
             record = runs.find_run(connection, self.record.previous_id or 0)
         return StoredRun(self.database, record) if record else None
 
+    @cached_property
+    def sif_history(self) -> pd.DataFrame:
+        """Every SIF's figures in the runs up to this one; of a long history, an even selection."""
+        with self.database.reading() as connection:
+            made = [run for run in runs.all_runs(self.record.state(connection)) if run.id <= self.record.id]
+            made.sort(key=lambda run: (run.as_of, run.id))
+            earlier, recent = made[:-_RECENT_RUNS], made[-_RECENT_RUNS:]
+            tables = [
+                runs.load_view(connection, run, "sifs", _FOLLOWED).assign(run=run.id, as_of=pd.Timestamp(run.as_of))
+                for run in [*earlier[:: len(earlier) // _EARLIER_RUNS + 1], *recent]
+                if run.as_of <= self.record.as_of
+            ]
+        return pd.concat(tables, ignore_index=True)
+
+    def freshness(self, day: date) -> pd.DataFrame:
+        """The logs that the run saw, with how old each one's end is on the given day."""
+        logs = self.views["logs"]
+        days = (pd.Timestamp(day) - logs["end"].dt.normalize()).dt.days.clip(lower=0)
+        states = [(days.isna(), "missing"), (days > self.settings.stale_log_days, "stale")]
+        return logs.assign(days_old=days, state=pd.Series("fresh", index=logs.index).case_when(states))
+
     def is_outdated(self) -> bool:
         """Whether anything that bears on the figures has been recorded since."""
         with self.database.reading() as connection:
@@ -128,6 +153,12 @@ class StoredRun:
             acknowledged_by=pd.array([seen.by if seen else None for seen in holding], dtype="str"),
             note=pd.array([seen.reason if seen else None for seen in holding], dtype="str"),
         )
+
+
+def latest_runs(workspace: Workspace) -> dict[str, runs.RunRecord | None]:
+    """Each plant's latest run, if it has one."""
+    with workspace.database.reading() as connection:
+        return {name: runs.latest_run(find_state(connection, name)) for name in plant_names(connection)}
 
 
 def open_run(workspace: Workspace, plant: str | None = None, number: int | None = None) -> StoredRun:

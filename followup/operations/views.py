@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from followup.operations.stored_run import StoredRun, open_run
+from followup.operations.stored_run import StoredRun, latest_runs, open_run
 from followup.operations.workspace import Workspace
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import TIME
@@ -96,6 +96,15 @@ _PLANT_VIEWS: dict[str, Callable[[State], pd.DataFrame]] = {
     "journal": _journal,
 }
 VIEWS = (*RUN_VIEWS, *_PLANT_VIEWS)
+
+
+def plants_view(workspace: Workspace) -> pd.DataFrame:
+    """Each plant's latest run, in counts."""
+    rows = [
+        (name, run and run.as_of, *(run and run.counts[count] for count in _COUNTS))
+        for name, run in latest_runs(workspace).items()
+    ]
+    return pd.DataFrame(rows, columns=["plant", "as_of", *_COUNTS])
 
 
 def run_view(run: StoredRun, name: str) -> pd.DataFrame:

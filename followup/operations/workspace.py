@@ -9,10 +9,12 @@ from datetime import date, datetime
 from typing import Protocol
 from zoneinfo import ZoneInfo
 
+from sqlalchemy import Connection
+
 from followup.operations.config import Config
 from followup.plant.errors import FollowupError
 from followup.store.database import Database
-from followup.store.journal import State, existing_state
+from followup.store.journal import State, existing_state, plant_names
 from followup.store.locks import plant_lock
 
 
@@ -41,10 +43,23 @@ def login_name() -> str:
 
 @dataclass(frozen=True)
 class Workspace:
+    """With a `refusal`, which says why, no operation changes anything."""
+
     database: Database
     config: Config = field(default_factory=Config)
     user: str = field(default_factory=login_name)
     progress: Progress = field(default_factory=_Unwatched)
+    refusal: str = ""
+    _held: set[str] = field(default_factory=set, init=False)
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        if self.refusal:
+            raise FollowupError(self.refusal)
+        return self.database.writing()
+
+    def plants(self) -> list[str]:
+        with self.database.reading() as connection:
+            return plant_names(connection)
 
     @contextmanager
     def state(self, plant: str | None) -> Iterator[State]:
@@ -55,10 +70,21 @@ class Workspace:
         with self.state(plant) as state:
             return state.plant
 
-    def job(self, plant: str) -> AbstractContextManager[None]:
-        """Have the plant to oneself."""
+    @contextmanager
+    def job(self, plant: str) -> Iterator[None]:
+        """Have the plant to oneself. A job may be a step of another."""
+        if self.refusal:
+            raise FollowupError(self.refusal)
+        if plant.casefold() in self._held:
+            yield
+            return
         waiting = f"Waiting for another job on '{plant}' to finish."
-        return plant_lock(self.database, plant, lambda: self.progress.notice(waiting))
+        with plant_lock(self.database, plant, lambda: self.progress.notice(waiting)):
+            self._held.add(plant.casefold())
+            try:
+                yield
+            finally:
+                self._held.discard(plant.casefold())
 
     def today(self, plant: str) -> date:
         zone = self.config.of(plant).settings.timezone

@@ -1,4 +1,4 @@
-"""The reports' charts."""
+"""The charts that the reports and the dashboard share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,26 +12,30 @@ from followup.reports.fields import COLOURS, graded
 
 Chart = Any
 
-_BLUE, _GREY = "#1f5fa8", "#7a8594"
+BLUE, GREY = "#1f5fa8", "#7a8594"
 _SCIENTIFIC = "format(datum.value, '.0e')"
 _STATUSES = alt.Scale(
     domain=[graded(status) for status in ("failing", "at_risk", "ok")],
     range=[COLOURS[tone] for tone in ("bad", "warn", "good")],
 )
-_BELOW = alt.Legend(orient="bottom", title=None, labelLimit=300)
+BELOW = alt.Legend(orient="bottom", title=None, labelLimit=300)
 
 
-def svg(chart: Chart, width: int = 640) -> str:
-    sized = chart.properties(width=width, autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
+def vega_lite(chart: Chart) -> dict[str, Any]:
     styled = (
-        sized.configure(font="Liberation Sans, Arial, Helvetica, sans-serif")
+        chart.properties(autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
+        .configure(font="Liberation Sans, Arial, Helvetica, sans-serif")
         .configure_view(stroke=None)
         .configure_axis(gridColor="#e8ebef")
     )
-    return vl_convert.vegalite_to_svg(styled.to_dict(validate=False), allowed_base_urls=[])
+    return styled.to_dict(validate=False)
 
 
-def _log_axis(values: Sequence[float] | pd.Series, title: str, scientific: bool = True) -> dict[str, Any]:
+def svg(chart: Chart, width: int = 640) -> str:
+    return vl_convert.vegalite_to_svg(vega_lite(chart.properties(width=width)), allowed_base_urls=[])
+
+
+def log_axis(values: Sequence[float] | pd.Series, title: str, scientific: bool = True) -> dict[str, Any]:
     """Whole decades around the values, so that every label is a power of ten."""
     logs = np.log10([value for value in values if value > 0] or [1.0])
     low, high = int(np.floor(logs.min() - 0.02)), int(np.ceil(logs.max() + 0.02))
@@ -46,17 +50,17 @@ def _marks(data: pd.DataFrame, x: Any, y: Any, names: dict[str, str], colour: An
         [name for name in data if name not in names], var_name="mark", value_name="value"
     )
     shapes = alt.Shape(
-        "mark:N", scale=alt.Scale(domain=list(names.values()), range=["diamond", "circle"]), legend=_BELOW
+        "mark:N", scale=alt.Scale(domain=list(names.values()), range=["diamond", "circle"]), legend=BELOW
     )
     first = alt.datum.mark == next(iter(names.values()))
     return (
         alt.Chart(points)
         .mark_point(filled=True, size=70, opacity=1)
-        .encode(x=x, y=y, shape=shapes, color=alt.condition(first, alt.value(_GREY), colour))
+        .encode(x=x, y=y, shape=shapes, color=alt.condition(first, alt.value(GREY), colour))
     )
 
 
-def _line_at(value: float, label: str, colour: str, vertical: bool = False, shift: int = 0) -> Chart:
+def line_at(value: float, label: str, colour: str, vertical: bool = False, shift: int = 0) -> Chart:
     """The label stands outside the plot, where no data can run through it."""
     line = alt.Chart(pd.DataFrame({"value": [value], "label": [label]}))
     place = {"x" if vertical else "y": "value:Q"}
@@ -76,7 +80,7 @@ def margins(sifs: pd.DataFrame) -> Chart:
         }
     )
     y = alt.Y("sif:N", sort=data["sif"].tolist(), title=None, axis=alt.Axis(labelLimit=200, grid=True))
-    axis = _log_axis(
+    axis = log_axis(
         [*data["design"], *data["figure"], *data["upper"], 1.0], "PFD or PFH over its limit", scientific=False
     )
     colour = alt.Color(
@@ -90,16 +94,16 @@ def margins(sifs: pd.DataFrame) -> Chart:
         .encode(x=alt.X("figure:Q", **axis), x2="upper:Q", y=y, color=colour)
     )
     points = _marks(data, alt.X("value:Q", **axis), y, {"design": "design", "figure": "updated"}, colour)
-    return (reach + points + _line_at(1, "limit", COLOURS["bad"], vertical=True)).properties(height=17 * len(data))
+    return (reach + points + line_at(1, "limit", COLOURS["bad"], vertical=True)).properties(height=17 * len(data))
 
 
 def rates(groups: pd.DataFrame) -> Chart:
     data = groups[["group", "lambda_du_design", "lambda_du", "lambda_du_05", "lambda_du_95"]]
     y = alt.Y("group:N", sort=data["group"].tolist(), title=None, axis=alt.Axis(labelLimit=200, grid=True))
-    axis = _log_axis([*data["lambda_du_design"], *data["lambda_du_95"], *(data["lambda_du"] / 10)], "λDU (per hour)")
+    axis = log_axis([*data["lambda_du_design"], *data["lambda_du_95"], *(data["lambda_du"] / 10)], "λDU (per hour)")
     band = (
         alt.Chart(data)
-        .mark_rule(strokeWidth=4, opacity=0.3, color=_BLUE)
+        .mark_rule(strokeWidth=4, opacity=0.3, color=BLUE)
         .encode(x=alt.X("lambda_du_05:Q", **axis), x2="lambda_du_95:Q", y=y)
     )
     points = _marks(
@@ -107,24 +111,24 @@ def rates(groups: pd.DataFrame) -> Chart:
         alt.X("value:Q", **axis),
         y,
         {"lambda_du_design": "design", "lambda_du": "updated, with its 90% interval"},
-        alt.value(_BLUE),
+        alt.value(BLUE),
     )
     return (band + points).properties(height=17 * len(data))
 
 
 def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: float) -> Chart:
     """The rate and its band, against the design rate and the high-demand line, with the demands along the foot."""
-    axis = _log_axis(
+    axis = log_axis(
         [*history["demand_rate_95"], *history["demand_rate_per_year"], design / 2, line * 2],
         "Demands a year",
         scientific=False,
     )
     x = alt.X("date:T", title=None, axis=alt.Axis(grid=False, tickCount=8))
     base = alt.Chart(history.iloc[:: len(history) // 1500 + 1])
-    band = base.mark_area(opacity=0.18, color=_BLUE).encode(
+    band = base.mark_area(opacity=0.18, color=BLUE).encode(
         x=x, y=alt.Y("demand_rate_05:Q", **axis), y2="demand_rate_95:Q"
     )
-    rate = base.mark_line(color=_BLUE, strokeWidth=2.5).encode(x=x, y="demand_rate_per_year:Q")
+    rate = base.mark_line(color=BLUE, strokeWidth=2.5).encode(x=x, y="demand_rate_per_year:Q")
     days = pd.DataFrame({"date": demands.dt.normalize().drop_duplicates().tail(2000)})
     ticks = (
         alt.Chart(days)
@@ -132,14 +136,14 @@ def demand_rate(history: pd.DataFrame, demands: pd.Series, design: float, line: 
         .encode(x=x, y=alt.value(alt.expr("height - 5")))
     )
     apart = 0 if not line / 2 < design < line * 2 else 6 if design <= line else -6
-    lines = _line_at(design, "design", _GREY, shift=apart) + _line_at(line, "high demand", COLOURS["bad"], shift=-apart)
+    lines = line_at(design, "design", GREY, shift=apart) + line_at(line, "high demand", COLOURS["bad"], shift=-apart)
     return (band + rate + ticks + lines).properties(height=190)
 
 
 def rate_by_year(history: pd.DataFrame, design: float) -> Chart:
-    axis = _log_axis([*history["lambda_du_95"], *(history["lambda_du"] / 5), design], "λDU (per hour)")
+    axis = log_axis([*history["lambda_du_95"], *(history["lambda_du"] / 5), design], "λDU (per hour)")
     base = alt.Chart(history).encode(x=alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)))
-    band = base.mark_area(opacity=0.18, color=_BLUE).encode(y=alt.Y("lambda_du_05:Q", **axis), y2="lambda_du_95:Q")
+    band = base.mark_area(opacity=0.18, color=BLUE).encode(y=alt.Y("lambda_du_05:Q", **axis), y2="lambda_du_95:Q")
     return (
-        band + base.mark_line(color=_BLUE, point=True).encode(y="lambda_du:Q") + _line_at(design, "design", _GREY)
+        band + base.mark_line(color=BLUE, point=True).encode(y="lambda_du:Q") + line_at(design, "design", GREY)
     ).properties(height=240)

@@ -58,6 +58,18 @@ FIELDS = {
         unmatched="Unmatched",
         rejected="Rejected",
         days_late="Days late",
+        days_old="Days old",
+        added="Added",
+        revised="Revised",
+        unchanged="Unchanged",
+        du_failures_before="DU before",
+        failing="Failing",
+        at_risk="At risk",
+        ok="Ok",
+        high="High demand",
+        drifting="Drifting",
+        alerts="Alerts",
+        awaiting_review="To review",
         proof_tests="Proof tests",
         failed_proof_tests="Failed proof tests",
     ),
@@ -108,6 +120,7 @@ FIELDS = {
         unavailability_last_year="Unavailability last year",
         hazard_frequency_per_year="Hazards a year",
         lambda_du="λDU updated (/h)",
+        lambda_du_before="λDU before (/h)",
         lambda_du_design="λDU design (/h)",
         lambda_du_prior="λDU prior (/h)",
         lambda_du_05="λDU 5% (/h)",
@@ -148,9 +161,9 @@ FIELDS = {
 
 # Status is never colour alone: each has a word, and a sign of its own.
 SIGNS = {
-    **dict.fromkeys(("failing", "high", "critical", "redesign", "overdue", "never tested"), "■"),
-    **dict.fromkeys(("at risk", "drifting", "warning", "shorten"), "▲"),
-    **dict.fromkeys(("ok", "low", "extend"), "●"),
+    **dict.fromkeys(("failing", "high", "critical", "redesign", "overdue", "never tested", "not met"), "■"),
+    **dict.fromkeys(("at risk", "drifting", "warning", "shorten", "stale", "missing"), "▲"),
+    **dict.fromkeys(("ok", "low", "extend", "fresh", "met"), "●"),
 }
 TONES = {"■": "bad", "▲": "warn", "●": "good"}
 COLOURS = {"bad": "#b3261e", "warn": "#a15c00", "good": "#1e7145", "plain": "#44546a"}

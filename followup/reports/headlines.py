@@ -1,6 +1,6 @@
 """What leads every view of a run: the counts, what needs attention, and what changed."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -71,10 +71,10 @@ def attention(run: Run, each: int) -> Iterator[tuple[str, str, list[tuple[str, s
         )
 
 
-def to_do(run: Run) -> Block:
+def to_do(run: Run, but: Collection[str] = ()) -> Block:
     """A line for each kind of alert, short enough for a first page."""
-    items = []
-    for kind, alerts in live_alerts(run).groupby("kind", sort=False):
+    items, live = [], live_alerts(run)
+    for kind, alerts in live[~live["kind"].isin(but)].groupby("kind", sort=False):
         sign = SIGNS.get(alerts["severity"].iloc[0], "○")
         names, message = f"{listed(alerts['subject'].tolist(), 6)}.", alerts["message"].iloc[0].partition(" See '")[0]
         if len(alerts) == 1 and kind in _SELF_EXPLAINING:
@@ -85,7 +85,7 @@ def to_do(run: Run) -> Block:
     plan = run.views["intervals"]
     if longer := plan.loc[plan["action"] == "extend", "group"].tolist():
         items.append(("● Test interval can be extended", f"{listed(longer, 6)}."))
-    return Bullets(items) if items else Paragraph("Nothing needs attention.")
+    return Bullets(items) if items else Paragraph("Nothing else." if but else "Nothing needs attention.")
 
 
 def changes(run: Run) -> list[Block]:
@@ -119,6 +119,14 @@ def changes(run: Run) -> list[Block]:
         if items
         else [Paragraph(f"No verdict, advice or alert has changed since {since}.")]
     )
+
+
+def rate_moves(run: Run) -> pd.DataFrame:
+    """The groups whose count of DU failures is not the previous run's."""
+    columns = ["group", "du_failures", "lambda_du"]
+    before = (run.previous or run).views["groups"][columns]
+    both = before.merge(run.views["groups"][columns], on="group", suffixes=("_before", ""))
+    return both[both["du_failures_before"] != both["du_failures"]]
 
 
 def _moves(before: pd.DataFrame, after: pd.DataFrame, key: str, column: str, lead: str) -> Iterator[tuple[str, str]]:

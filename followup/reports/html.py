@@ -1,20 +1,49 @@
-"""A document as one HTML file that needs nothing else."""
+"""Blocks as HTML: a document in one file that needs nothing else, or a piece of a page."""
 
 from base64 import b64encode
-from importlib.resources import files
+from collections.abc import Callable, Iterable
+from functools import cache
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from followup.reports.document import Document
+from followup.reports.document import Block, Document
 from followup.reports.fields import COLOURS, tone
 
+# From a column's heading and a cell's text to the address that the cell links to, if any.
+Link = Callable[[str, str], str | None]
 
-def render_html(document: Document) -> bytes:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+def _no_link(column: str, text: str) -> None:
+    return None
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "tone": tone,
         "base64": lambda text: b64encode(text.encode()).decode(),
     }
-    template = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    return template.render(document=document, colours=COLOURS).encode()
+    environment.globals["colours"] = COLOURS
+    return environment
+
+
+def render_html(document: Document) -> bytes:
+    return _environment().get_template("report.html").render(document=document, link=_no_link).encode()
+
+
+def render_blocks(blocks: Iterable[Block], link: Link = _no_link) -> str:
+    """It takes its looks from `block_styles`."""
+    draw = _environment().get_template("blocks.html").make_module({"link": link}).draw  # type: ignore[attr-defined]
+    return f'<div class="blocks">{"".join(map(draw, blocks))}</div>'
+
+
+def block_styles() -> str:
+    return _environment().get_template("blocks.css").render()

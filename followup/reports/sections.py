@@ -37,6 +37,13 @@ _EVIDENCE_ALERTS = (
     *("awaiting_review", "class_disputed", "approximation", "sampling_failed", "rate_model_fallback"),
 )
 
+PLAN_KEY = (
+    "Rate ratio is the interval times the design rate over the planning rate, rounded down. PFD budget is the longest "
+    "interval that the group's SIFs allow, by their limits and demand rates, if nothing else changes. A dash means "
+    "that none is short enough. P(targets hold) is for the group's weakest SIF under the plan, and is nil while a SIF "
+    "lacks fault tolerance. Cost is in the unit of the register's test_cost."
+)
+
 BEFORE_CHANGING = Bullets(
     [
         (
@@ -117,14 +124,7 @@ def _intervals(run: Run) -> Iterator[Block]:
         yield Heading("Changes", 2)
         costs = ["tests_per_year_now", "tests_per_year", "cost_per_year_now", "cost_per_year", "p_targets_hold"]
         yield from first_rows(changed, ["group", "action", *figures, *costs], _ROWS, _WORKBOOK, note="reason")
-    yield Paragraph(
-        "Rate ratio is the interval times the design rate over the planning rate, rounded down. "
-        "PFD budget is the longest interval that the "
-        "group's SIFs allow, by their limits and demand rates, if nothing else changes. A dash means that none is short enough. "
-        "P(targets hold) is for the group's weakest SIF "
-        "under the plan, and is nil while a SIF lacks fault tolerance. Cost is in the unit of the register's test_cost.",
-        small=True,
-    )
+    yield Paragraph(PLAN_KEY, small=True)
     if thin := plan.loc[(plan["action"] == "shorten") & plan["p_targets_hold"].between(0.01, _THIN), "group"].tolist():
         yield Paragraph(
             f"The advice for {listed(thin)} is the cheapest that will do, and leaves little margin: P(targets hold) is "
@@ -185,6 +185,13 @@ def _verdicts(run: Run) -> Iterator[Block]:
     )
 
 
+def demand_rule(settings: Settings) -> str:
+    return (
+        f"High demand is more than {counted(settings.high_demand_per_year, 'demand')} a year. A SIF is high when the "
+        f"probability of that is at least {settings.p_high:.0%}, and drifting from {settings.p_drifting:.0%}."
+    )
+
+
 def demand_story(row: pd.Series) -> str:
     if not row["demand_years"]:
         return f"No demand log covers it. Its rate is taken as {plain(row['demand_rate_per_year'], 2)} a year."
@@ -218,12 +225,7 @@ def _demands(run: Run) -> Iterator[Block]:
     sifs, settings = by_demand(run.views["sifs"]), run.restored.settings
     watched = sifs[sifs["demand_status"].isin(["high", "drifting"])]
     yield Heading("Drift toward high demand")
-    yield Paragraph(
-        f"High demand is more than {counted(settings.high_demand_per_year, 'demand')} a year. "
-        "A SIF is high when the probability of that is at least "
-        f"{settings.p_high:.0%}, and drifting from {settings.p_drifting:.0%}. "
-        + ("" if len(watched) else "No SIF is either.")
-    )
+    yield Paragraph(demand_rule(settings) + ("" if len(watched) else " No SIF is either."))
     if unobserved := int((sifs["demand_status"] == "unobserved").sum()):
         yield Paragraph(f"No demand log covers {counted(unobserved, 'SIF')}, so a drift there cannot be seen.")
     columns = [
@@ -249,13 +251,13 @@ def _demands(run: Run) -> Iterator[Block]:
             else "High demand would require this of it:"
         )
         yield Sheet(
-            _named(row),
+            sif_title(row),
             graded(row["demand_status"]),
             [Paragraph(demand_story(row)), *chart, needs, high_demand_needs(row)],
         )
 
 
-def _named(row: pd.Series | dict[str, str]) -> str:
+def sif_title(row: pd.Series | dict[str, str]) -> str:
     return f"{row['sif']}: {row['description']}" if row["description"] else row["sif"]
 
 
@@ -339,7 +341,7 @@ def _sheets(run: Run, on_paper: bool) -> Iterator[Block]:
         )
     for row, folded in zip(sifs.to_dict("records"), minor[sifs.index], strict=True):
         yield Sheet(
-            _named(row), graded(row["status"]), sif_blocks(row, run.restored.plant.sifs[row["sif"]]), minor=folded
+            sif_title(row), graded(row["status"]), sif_blocks(row, run.restored.plant.sifs[row["sif"]]), minor=folded
         )
 
 

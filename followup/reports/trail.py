@@ -32,7 +32,7 @@ def explain(run: Run, name: str) -> list[Block]:
     for group in (group for group in plant.groups if folded(group) == folded(name)):
         blocks += group_trail(run, group)
     if tag := plant.tag_named(name):
-        blocks += _tag_trail(run, tag)
+        blocks += tag_trail(run, tag)
     for _, failure in failures[failures["id"].str.casefold().isin([name.casefold(), name.lstrip("0")])].iterrows():
         blocks += failure_trail(failure)
     if not blocks:
@@ -285,7 +285,7 @@ def _failure_rows(failures: pd.DataFrame) -> list[Block]:
     )
 
 
-def _tag_trail(run: Run, name: str) -> Iterator[Block]:
+def tag_trail(run: Run, name: str) -> Iterator[Block]:
     plant, tags, due, failures = run.restored.plant, run.views["tags"], run.views["due"], run.views["failures"]
     tag = plant.tags[name]
     yield Heading(f"Tag {name}")

@@ -7,6 +7,7 @@ from typing import Literal
 
 from sqlalchemy import insert, select
 
+from followup.plant.history import source
 from followup.store import tables
 from followup.store.journal import State
 
@@ -21,6 +22,10 @@ class StoredReject:
     cells: dict[str, str]
     readable: dict[str, str]
     state: Literal["open", "mended", "dismissed"]
+
+    @property
+    def to_mend(self) -> tuple[int, str, str, str, dict[str, str]]:
+        return self.id, self.log, source(self.file, self.row), self.cause, self.cells
 
 
 def load_rejects(state: State) -> list[StoredReject]:

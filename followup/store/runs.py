@@ -1,6 +1,6 @@
 """Runs: stored whole in one transaction, and never edited."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -89,9 +89,9 @@ def view_names(connection: Connection, run: RunRecord) -> list[str]:
     return list(blobs.read_one(connection, run.contents)["views"])
 
 
-def load_view(connection: Connection, run: RunRecord, name: str) -> pd.DataFrame:
+def load_view(connection: Connection, run: RunRecord, name: str, columns: Collection[str] = ()) -> pd.DataFrame:
     layout = blobs.read_one(connection, blobs.read_one(connection, run.contents)["views"][name])
-    return blobs.read_frame(connection, layout)
+    return blobs.read_frame(connection, [column for column in layout if not columns or column[0] in columns])
 
 
 def load_summary(connection: Connection, run: RunRecord) -> dict[str, Any]:

@@ -1,0 +1,39 @@
+"""What has gone into the database, and what could not."""
+
+from functools import partial
+
+import streamlit as st
+
+from followup.operations.corrections import open_rejects
+from followup.operations.views import view
+from followup.reports.workbooks import reject_tables, rejects_workbook
+
+from ..parts import caption, heading
+from ..visit import Visit
+from . import upload
+
+
+def draw(visit: Visit) -> None:
+    visit.title("Data")
+    imports, rejects, runs = (view(visit.workspace, name, visit.plant)[0] for name in ("imports", "rejects", "runs"))
+    unmatched = visit.run.views["unmatched"]
+    unread = len(rejects) + int((~unmatched["dismissed"]).sum())
+    tabs = st.tabs(["Upload and imports", f"Rejects ({unread:,})", "Runs"])
+    with tabs[0]:
+        upload.draw(visit.workspace, visit.plant)
+        heading("Imports")
+        visit.table(imports[::-1], list(imports.columns[1:]), "imports", "")
+    with tabs[1]:
+        heading("Rejected rows")
+        visit.table(rejects, ["reject", "log", "file", "row", "cause"], "rejects", "No row is rejected.", "content")
+        if len(rejects):
+            st.download_button("Download them", partial(_to_mend, visit), "rejects.xlsx", on_click="ignore")
+            caption("Mend the rows in the workbook, keep the column 'reject', and upload it.")
+        heading("Names that are not in the register")
+        visit.table(unmatched, list(unmatched.columns), "unmatched", "Every record matches a tag or a SIF.")
+    with tabs[2]:
+        visit.table(runs[::-1], [name for name in runs.columns[1:] if name != "version"], "runs", "")
+
+
+def _to_mend(visit: Visit) -> bytes:
+    return rejects_workbook(reject_tables(row.to_mend for row in open_rejects(visit.workspace, visit.plant)))

@@ -1,0 +1,90 @@
+"""The plan, what-ifs, the tests that are due, and the reports."""
+
+from functools import partial
+
+import streamlit as st
+
+from followup.assessment.what_if import Changes, what_if
+from followup.plant.units import MONTH, YEAR, parse_quantity
+from followup.reports.document import Paragraph
+from followup.reports.formats import Format, as_csv, render_report, report_name
+from followup.reports.sections import BEFORE_CHANGING, PLAN_KEY, plan_summary
+
+from ..parts import banner, caption, explained, heading
+from ..visit import Visit
+
+_REPORTS: dict[Format, str] = {"pdf": "PDF report", "html": "HTML", "xlsx": "Excel"}
+_PLAN = (
+    *("group", "action", "current_months", "recommended_months", "rate_ratio_months", "pfd_budget_months"),
+    *("cost_per_year_now", "cost_per_year", "p_targets_hold", "limiting_sif"),
+)
+
+
+def draw(visit: Visit) -> None:
+    lead, downloads = st.columns([5, 6], vertical_alignment="center")
+    with lead:
+        visit.title("Test intervals")
+    with downloads:
+        _downloads(visit)
+    for tab, part in zip(st.tabs(["The plan", "What if", "Tests due"]), (_plan, _what_if, _due), strict=True):
+        with tab:
+            part(visit)
+
+
+def _downloads(visit: Visit) -> None:
+    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        short = st.toggle("Only intervals")
+        for kind, label in _REPORTS.items():
+            content, name = partial(render_report, visit.run, kind, short), report_name(visit.run, kind, short)
+            st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
+
+
+def _plan(visit: Visit) -> None:
+    run = visit.run
+    visit.show([Paragraph(plan_summary(run))])
+    visit.table(run.views["intervals"], _PLAN, "plan", "", "reason", rows=10)
+    caption(PLAN_KEY)
+    if len(remedies := run.views["remedies"]):
+        heading("Where testing is not enough")
+        columns = ["sif", "remedy", "measure", "upper_now", "upper", "limit", "hft_ok", "cures"]
+        visit.table(remedies, columns, "remedies", "", "detail", rows=8)
+    heading("Judge these before changing an interval")
+    visit.show([BEFORE_CHANGING])
+
+
+def _what_if(visit: Visit) -> None:
+    register, key = visit.run.register, f"what-if-{visit.run.identity.number}"
+    with st.form("what-if"):
+        first, second, third = st.columns([2, 1, 1])
+        group = first.selectbox("Group", sorted(register.groups), index=None)
+        months = second.number_input("Test interval (months)", min_value=0.1, max_value=600.0, value=None, step=1.0)
+        rate = third.text_input("λDU, with its unit", placeholder="4e-6/h")
+        first, second, third = st.columns([2, 1, 1], vertical_alignment="bottom")
+        sif = first.selectbox("SIF", sorted(register.sifs), index=None)
+        demands = second.number_input("Demands a year", min_value=0.001, value=None, step=0.1, format="%g")
+        asked = third.form_submit_button("Calculate", type="primary", width="stretch")
+    if asked:
+        st.session_state.pop(key, None)
+        if bool(group) != bool(months or rate.strip()) or bool(sif) != bool(demands) or not (group or sif):
+            banner("Choose a group with an interval or a rate, or a SIF with a demand rate, or both.", "warn")
+            return
+        with explained(), st.spinner("Calculating"):
+            changes = Changes(
+                {group: months * MONTH} if group and months else {},
+                {group: parse_quantity(rate, "rate")} if group and rate.strip() else {},
+                {sif: demands / YEAR} if sif and demands else {},
+            )
+            st.session_state[key] = what_if(visit.run.restored, changes)
+    if (result := st.session_state.get(key)) is None:
+        caption("See every SIF that a change would touch. Nothing is stored.")
+        return
+    columns = ["sif", "status_now", "status", "measure", "figure_now", "figure", "upper", "limit", "p_target_met"]
+    shown = result.assign(reason=result["reason"].where(result["status"] != "ok"))
+    visit.table(shown, columns, "touched", "No SIF uses that group.", "reason")
+
+
+def _due(visit: Visit) -> None:
+    due = visit.run.views["due"]
+    columns = ["tag", "group", "state", "interval_months", "last_proof_test", "due", "days_late"]
+    visit.table(due, columns, "due", "No tag is in service.")
+    st.download_button("The whole list", lambda: as_csv(due).encode("utf-8-sig"), "tests-due.csv", on_click="ignore")

@@ -1,0 +1,153 @@
+"""The real server in real Chromium."""
+
+import re
+import shutil
+import socket
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import pytest
+from oidc_provider_mock import User, run_server_in_thread
+from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
+
+from followup.plant.wording import scientific
+from tests.conftest import needs
+from tests.postgres import free_port
+from tests.processes import output, started, wait_for
+
+PATIENCE = 90_000
+expect.set_options(timeout=PATIENCE)
+
+
+@pytest.fixture
+def page():
+    """It can reach only this machine. `page.strayed` lists what it asked of anywhere else."""
+    chromium = needs("Chromium", shutil.which("chromium") or shutil.which("chromium-browser"))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(PATIENCE)
+        page.strayed = []
+        page.context.route(
+            lambda url: urlsplit(url).hostname not in ("127.0.0.1", "localhost"),
+            lambda route: (page.strayed.append(route.request.url), route.abort()),
+        )
+        yield page
+        browser.close()
+
+
+@contextmanager
+def dashboard(folder, port, *options):
+    def listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    with started(folder, "dashboard", "--port", port, *options) as process:
+        wait_for(listening, process)
+        yield f"http://127.0.0.1:{port}"
+        assert "Traceback" not in output(process)
+
+
+def settled(page):
+    page.wait_for_selector('[data-test-script-state="notRunning"]')
+
+
+def go_to(page, name):
+    page.get_by_test_id("stSidebarNav").get_by_text(name, exact=True).click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(name)
+    settled(page)
+
+
+def decide(page, reason):
+    settled(page)
+    page.get_by_text("NA: no effect on the function").click()
+    page.get_by_label("Reason").fill(reason)
+    page.get_by_role("button", name="Record the decision").click()
+    expect(page.get_by_text(re.compile(r"The decision on \d+ is recorded"))).to_be_visible()
+    settled(page)
+
+
+def test_an_engineer_finds_the_drift_reviews_a_failure_and_takes_the_report(sample, page, truth):
+    def pfd():
+        return scientific(next(row["pfd"] for row in sample.show("sifs") if row["sif"] == "44-LALL-01"))
+
+    drifting, before = truth["drifting_sif"], pfd()
+    with dashboard(sample.folder, free_port(), "--by", "engineer") as address:
+        page.goto(address)
+        go_to(page, "Demand watch")
+        page.locator(".ranked", has_text="drifting").get_by_role("link").click()
+        page.get_by_role("link", name=f"Open {drifting}").click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text(re.compile(f"{drifting}.*at risk"))
+        expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(3)
+        assert f"sif={drifting}" in page.url
+
+        page.goto(f"{address}/sif?sif=44-LALL-01")
+        expect(page.get_by_text(f"PFD {before} is not below")).to_be_visible()
+        page.get_by_role("link", name="10040144").click()
+        decide(page, "Nothing was wrong with it")
+        page.get_by_role("button", name="Recompute").click()
+        expect(page.get_by_text("Run 2 is stored.")).to_be_visible()
+        assert float(pfd()) < float(before)
+        page.goto(f"{address}/sif?sif=44-LALL-01")
+        expect(page.get_by_text(f"PFD {pfd()} is not below")).to_be_visible()
+
+        go_to(page, "Test intervals")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="PDF report").click()
+        assert "run 2" in PdfReader(download.value.path()).pages[0].extract_text()
+
+        sample("run", "--quick", "--as-of", "2026-03-01")
+        expect(page.get_by_text("as of 2026-03-01 · run 3")).to_be_visible()
+    assert sample.show("decisions")[0]["by"] == "engineer"
+    assert page.strayed == []
+
+
+def test_only_those_who_sign_in_see_it_and_only_editors_change_it(sample, page):
+    people = [
+        User(sub=name, claims={"email": email, "email_verified": name != "unverified"})
+        for name, email in (
+            ("editor", "Editor@plant.example"),
+            ("viewer", "viewer@plant.example"),
+            ("outsider", "outsider@elsewhere.example"),
+            ("unverified", "editor@plant.example"),
+        )
+    ]
+
+    def sign_in(name):
+        page.context.clear_cookies()
+        page.goto(f"{address}/review")
+        expect(page.get_by_text("Sign in to see")).to_be_visible()
+        expect(page.get_by_text("10040144")).to_have_count(0)
+        page.get_by_role("button", name="Sign in").click()
+        page.get_by_role("button", name=name, exact=True).first.click()
+
+    port = free_port()
+    with run_server_in_thread(user_claims=people) as provider:
+        sample.write(
+            "followup.toml",
+            f"""
+            [sign_in]
+            server_metadata_url = "http://localhost:{provider.server_port}/.well-known/openid-configuration"
+            redirect_uri = "http://127.0.0.1:{port}/oauth2callback"
+            client_id = "followup"
+            client_secret = "known to the provider"
+            cookie_secret = "{"long and random " * 3}"
+            editors = ["editor@plant.example"]
+            viewers = ["*@plant.example"]
+            """,
+        )
+        with dashboard(sample.folder, port) as address:
+            sign_in("outsider")
+            expect(page.get_by_text("is not among this dashboard's viewers")).to_be_visible()
+            sign_in("unverified")
+            expect(page.get_by_text("no verified email")).to_be_visible()
+            sign_in("viewer")
+            expect(page.get_by_text("is not among the editors")).to_be_visible()
+            go_to(page, "Review")
+            expect(page.get_by_role("button", name="Record the decision")).to_be_disabled()
+            sign_in("editor")
+            expect(page.get_by_text("made by Editor@plant.example")).to_be_visible()
+            go_to(page, "Review")
+            decide(page, "Checked in the field")
+    assert [row["by"] for row in sample.show("decisions")] == ["Editor@plant.example"]

@@ -1,0 +1,207 @@
+"""The pages through Streamlit's AppTest, with no browser."""
+
+import re
+from contextlib import closing
+from html import unescape
+from importlib.resources import files
+
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+from streamlit.util import calc_hash
+
+from followup.dashboards import server
+from followup.dashboards.frame import PAGES
+from followup.operations.workspace import Workspace
+from followup.plant.wording import scientific
+from followup.store.database import Database
+
+MARKUP = "**bold** <img src=x onerror=alert(1)> [a](b) :red[c] $d$"
+
+
+@pytest.fixture
+def visit(followup):
+    """Opens a page on the folder's database."""
+    st.cache_resource.clear()
+    databases = []
+
+    def open_page(page, read_only=False, **address):
+        databases.append(Database(followup.folder / "followup.db"))
+        server.prepare(Workspace(databases[-1], user="reviewer"), "127.0.0.1", 0, read_only)
+        app = AppTest.from_file(str(files("followup.dashboards") / "app.py"), default_timeout=120)
+        # AppTest can only switch to a page that is a file.
+        app._page_hash = calc_hash(page)
+        app.query_params.update(address)
+        return ran(app)
+
+    yield open_page
+    for database in databases:
+        database.close()
+
+
+def ran(element):
+    app = element.run()
+    assert not app.exception
+    return app
+
+
+def html(app):
+    return " ".join(element.proto.body for element in app.get("html") if not element.proto.body.startswith("<style>"))
+
+
+def text(app):
+    return " ".join(unescape(re.sub("<[^>]*>", " ", html(app))).split())
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_an_empty_database_shows_how_to_begin(visit, page):
+    assert "How to begin The database is empty." in text(visit(page))
+
+
+@pytest.mark.parametrize(
+    ("page", "shows"),
+    [
+        (
+            "overview",
+            "23-LAHH-01 High level in the suction scrubber of the first-stage compressor ▲ at risk ▲ drifting",
+        ),
+        ("demand-watch", "27-PAHH-06 98% ■ high 23-LAHH-01"),
+        ("sif", "notifications.csv, row"),
+        ("equipment", "70-FD-1006 Tag that keeps failing"),
+        ("intervals", "Gas detectors ● extend 6 12"),
+        ("review", "Could change the interval of Produced water valves."),
+        ("alerts", "■ critical Long bypass 24-LT-1002"),
+        ("data", "tests.csv 3,957"),
+    ],
+)
+def test_each_page_shows_what_was_planted_in_the_sample(sample, visit, page, shows):
+    assert shows in text(visit(page))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_register_with_no_logs_and_no_sifs_can_be_looked_at(followup, visit, page):
+    followup.register(sifs="sif,sil_target,design_demand_rate,sensors\n")
+    followup("run", "--quick")
+    assert "run 1" in text(visit(page))
+
+
+def test_a_plant_with_no_run_gets_its_first_from_the_page(followup, visit):
+    followup.register()
+    app = ran(labelled(visit("overview").button, "Run").click())
+    assert "2 SIFs: 0 failing, 0 at risk, 2 ok." in text(app)
+    assert followup.show("runs")[0]["by"] == "reviewer"
+
+
+def test_a_link_names_its_sif_and_the_figures_are_the_commands(sample, visit, truth):
+    row = next(row for row in sample.show("sifs") if row["sif"] == truth["hipps"])
+    assert f"{scientific(row['pfd'])}; planning {scientific(row['pfd_upper'])}" in text(visit("sif", sif=row["sif"]))
+
+
+@pytest.mark.parametrize(
+    ("address", "says"),
+    [
+        ({"sif": "nope"}, "There is no SIF 'nope'"),
+        ({"run": "99"}, "no run 99"),
+        ({"run": "x"}, "no run 'x'"),
+        ({"plant": "gone"}, "no plant 'gone'"),
+    ],
+)
+def test_a_dead_link_says_so(sample, visit, address, says):
+    assert says in text(visit("sif", **address))
+
+
+def test_a_new_run_shows_with_no_restart_and_an_old_one_says_that_it_is_old(sample, visit):
+    app = visit("sif")
+    sample("run", "--quick", "--as-of", "2026-02-01")
+    assert "as of 2026-02-01 · run 2" in text(ran(app))
+    assert "2 2026-02-01 ■ failing" in text(app)
+    assert "This is run 1, and there is a later one." in text(visit("overview", run="1"))
+
+
+def test_several_plants_are_rolled_up(sample, visit):
+    sample.register("--plant", "north")
+    assert "main 2026-01-01 59 4 1 54 1 1" in text(visit("overview"))
+    sample("run", "--quick", "--plant", "north")
+    assert "Plant north · as of" in text(visit("overview", plant="north"))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_users_text_stays_text(followup, visit, page):
+    followup.register(
+        groups=f"group,equipment_class,lambda_du,test_interval\n{MARKUP},shutdown_valve,9e-5/h,1 y\n",
+        tags=f"tag,group\nXV-1,{MARKUP}\n",
+        sifs=f"sif,sil_target,design_demand_rate,final_elements,description\n{MARKUP},2,2/y,XV-1,{MARKUP}\n",
+    )
+    followup.load(
+        "notifications.csv", f"id,tag,date,description\n{MARKUP},XV-1,2024-01-01,{MARKUP}\n2,XV-1,{MARKUP},\n", status=3
+    )
+    followup("run", "--quick")
+    app = visit(page)
+    assert MARKUP in text(app)
+    assert "<img src=x" not in html(app)
+    assert not (app.markdown or app.caption or app.error or app.warning)
+    assert not [node for node in app.main if "bold" in str(getattr(node, "label", ""))]
+
+
+def decided(app, reason):
+    labelled(app.radio, "Class").set_value("NA")
+    labelled(app.text_input, "Reason").set_value(reason)
+    return ran(labelled(app.button, "Record the decision").click())
+
+
+def test_a_decision_needs_a_reason_and_records_who_made_it(sample, visit):
+    app = visit("review", failure="10040143")
+    assert "A reason is required" in text(decided(app, " "))
+    assert "The figures do not show that yet" in text(decided(app, "Nothing wrong"))
+    assert [(row["id"], row["class"], row["by"]) for row in sample.show("decisions")] == [
+        ("10040143", "NA", "reviewer")
+    ]
+
+
+def test_an_alert_is_acknowledged_by_name(sample, visit):
+    app = visit("alerts")
+    labelled(app.selectbox, "Alert").set_value(("long_bypass", "24-LT-1002"))
+    ran(labelled(app.button, "Acknowledge").click())
+    seen = [(row["subject"], row["acknowledged_by"]) for row in sample.show("alerts") if row["state"] == "acknowledged"]
+    assert seen == [("24-LT-1002", "reviewer")]
+
+
+def test_a_what_if_shows_the_sifs_it_touches_and_stores_nothing(sample, visit):
+    app = visit("intervals")
+    labelled(app.selectbox, "Group").set_value("Produced water valves")
+    labelled(app.number_input, "Test interval (months)").set_value(1.0)
+    assert "44-LALL-01 ■ failing ● ok" in text(ran(labelled(app.button, "Calculate").click()))
+    labelled(app.text_input, "λDU, with its unit").set_value("4e-6")
+    assert "unit" in text(ran(labelled(app.button, "Calculate").click())).partition("■")[2]
+    assert (len(sample.show("runs")), len(sample.show("journal"))) == (1, 1)
+
+
+def test_an_upload_is_previewed_before_it_is_stored(sample, visit):
+    app = visit("data")
+    app = ran(app.file_uploader[0].upload("demands.csv", b"sif,time\n23-LAHH-01,2026-01-05\n23-LAHH-01,never\n"))
+    assert "demands.csv (demands): 1 added, 0 unchanged, 0 revised, 1 rejected" in text(app)
+    assert len(sample.show("journal")) == 1
+    assert "Stored as import 2." in text(ran(labelled(app.button, "Import").click()))
+    assert sample.show("imports")[-1]["by"] == "reviewer"
+
+
+def test_a_long_table_is_searched_whole(sample, visit):
+    app = visit("demand-watch")
+    assert "77-HVAC-03" not in text(app)
+    assert "77-HVAC-03" in text(ran(labelled(app.text_input, "Search").set_value("hvac")))
+
+
+def test_a_read_only_page_offers_no_change(sample, visit):
+    assert labelled(visit("review", read_only=True).button, "Record the decision").disabled
+    assert not visit("data", read_only=True).file_uploader
+
+
+def test_a_bare_streamlit_run_on_every_address_is_read_only(sample, monkeypatch):
+    monkeypatch.setattr(server, "_served", [])
+    st.cache_resource.clear()
+    with closing((workspace := server.served_workspace()).database):
+        assert workspace.refusal
