@@ -28,7 +28,7 @@ def intervals(made):
     wider = Settings(rate_model="hierarchical", planning_quantile_if_worse=0.99)
     plan, cautious = (
         assess(made.plant, made.history, settings, sampler=sampler).views["intervals"].set_index("group")
-        for settings, sampler in ((Settings(), None), (wider, lambda request: sampling.fit(request, lambda *_: None)))
+        for settings, sampler in ((Settings(), None), (wider, sampling.fit))
     )
     months = {
         DESIGN: plan["current_months"],

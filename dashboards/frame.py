@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from followup.operations.running import recompute
+from followup.operations.status import last_failure
 from followup.operations.stored_run import StoredRun, latest_runs, open_run
 from followup.operations.workspace import Workspace
 from followup.plant.errors import FollowupError
@@ -111,6 +112,8 @@ def _warnings(visit: Visit) -> None:
         banner(f"This is run {run.identity.number}, and there is a later one.", "warn")
         link("Go to the latest run", Visit(workspace, run, pinned=False).address(""))
         return
+    if failure := last_failure(workspace, visit.plant):
+        banner(failure, "bad")
     if (age := (workspace.today(visit.plant) - run.identity.as_of).days) > _OLD_AFTER_DAYS:
         banner(f"The latest run shows the plant as it was {counted(age, 'day')} ago.", "warn")
     if run.is_outdated():

@@ -16,6 +16,7 @@ from followup.operations.running import run
 from followup.operations.workspace import Workspace
 from followup.store.database import Database
 from tests import postgres
+from tests.mail import MailServer
 
 settings.register_profile(
     "seeded",
@@ -132,3 +133,11 @@ def sample(_sample_file, followup):
 @pytest.fixture(scope="session")
 def truth():
     return json.loads(files(sample_data).joinpath("truth.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def mail():
+    server = MailServer()
+    server.start()
+    yield server
+    server.stop()

@@ -33,6 +33,9 @@ def draw(visit: Visit) -> None:
         visit.table(unmatched, list(unmatched.columns), "unmatched", "Every record matches a tag or a SIF.")
     with tabs[2]:
         visit.table(runs[::-1], [name for name in runs.columns[1:] if name != "version"], "runs", "")
+        heading("Nights")
+        nights = view(visit.workspace, "nights", visit.plant)[0]
+        visit.table(nights[::-1], list(nights.columns[1:]), "nights", "The nightly job has not run.", rows=10)
 
 
 def _to_mend(visit: Visit) -> bytes:

@@ -25,7 +25,7 @@ from followup.plant.history import TIME, History
 from followup.plant.logs import LOGS
 from followup.plant.register import Plant
 from followup.plant.settings import Settings
-from followup.plant.wording import counted
+from followup.plant.wording import counted, listed
 
 
 def assess(
@@ -66,8 +66,12 @@ def _advice(study: Study) -> Advice:
     )
     unmatched = study.records.unmatched
     unread = len(study.history.rejects) + int(unmatched.loc[~unmatched["dismissed"], "records"].sum())
-    doubt = f"First mend or dismiss the {counted(unread, 'rejected or unmatched record')}: a failure may be missing."
-    return Advice(problem, doubt if unread else "")
+    doubts = [
+        counted(count, what)
+        for count, what in ((unread, "rejected or unmatched record"), (len(study.history.refused), "unread file"))
+        if count
+    ]
+    return Advice(problem, f"First mend or dismiss the {listed(doubts)}: a failure may be missing." if doubts else "")
 
 
 def _sifs_view(study: Study) -> pd.DataFrame:

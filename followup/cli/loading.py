@@ -117,17 +117,24 @@ def dismiss(
         list[str] | None, typer.Option("--name", metavar="NAME", help="A tag or SIF outside the register. Repeatable.")
     ] = None,
     all_unmatched: Annotated[bool, typer.Option("--all-unmatched", help="Every name that is unmatched today.")] = False,
+    file: Annotated[
+        str | None, typer.Option("--file", metavar="NAME", help="A file that the nightly job set aside.")
+    ] = None,
     plant: PlantName = None,
     by: By = None,
     db: Db = None,
     config: ConfigFile = None,
 ) -> None:
-    """Stop the alert for rejected rows or unmatched names."""
+    """Stop the alert for rejected rows, unmatched names or an unread file."""
     from followup.operations import corrections
 
-    if not (reject or name or all_unmatched):
-        raise typer.BadParameter("Give --reject, --name or --all-unmatched.")
+    if bool(reject or name or all_unmatched) == bool(file):
+        raise typer.BadParameter("Give --reject, --name or --all-unmatched; or --file.")
     with opened(context, db, config, by) as workspace:
+        if file:
+            corrections.dismiss_file(workspace, plant, file, reason)
+            out(f"Dismissed {file}. The next run takes it into account.")
+            return
         rows, names = corrections.dismiss(
             workspace, plant, reason, rejects=reject or (), names=name or (), all_unmatched=all_unmatched
         )

@@ -27,7 +27,7 @@ _FINDINGS = {
 
 _View = Literal[
     "sifs", "groups", "failures", "intervals", "alerts", "review", "remedies", "due", "demands", "tags", "rate-history",
-    "demand-history", "logs", "unmatched", "sampling", "runs", "rejects", "imports", "decisions", "journal",
+    "demand-history", "logs", "unmatched", "sampling", "runs", "rejects", "imports", "decisions", "journal", "nights",
 ]  # fmt: skip
 
 

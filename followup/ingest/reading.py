@@ -19,7 +19,7 @@ def about(file: str) -> Iterator[None]:
     try:
         yield
     except FollowupError as error:
-        raise FollowupError(f"{file}: {error}") from None
+        raise type(error)(f"{file}: {error}") from None
 
 
 def read_tables(

@@ -1,6 +1,7 @@
 """Withdrawing an import, dismissing what needs no mending, and acknowledging alerts. Each goes on the record."""
 
 from collections.abc import Collection
+from pathlib import Path
 
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.register_checks import build_register
@@ -14,7 +15,15 @@ from followup.plant.wording import listed
 from followup.store import journal
 from followup.store.records import current_records
 from followup.store.registers import load_register
-from followup.store.rejects import StoredReject, dismiss_names, dismissed_names, load_rejects, settle_rejects
+from followup.store.rejects import (
+    StoredReject,
+    dismiss_names,
+    dismissed_names,
+    load_rejects,
+    refused_files,
+    save_refusals,
+    settle_rejects,
+)
 from followup.store.reviews import save_acknowledgements
 
 
@@ -76,6 +85,16 @@ def dismiss(
         settle_rejects(state, rejects)
         dismiss_names(state, chosen)
     return len(set(rejects)), len(chosen)
+
+
+def dismiss_file(workspace: Workspace, plant: str | None, name: str, reason: str) -> None:
+    """Say that a file which the nightly job set aside is not needed."""
+    plant, reason = workspace.plant_name(plant), required_reason(reason)
+    with workspace.writing() as connection:
+        state = journal.record(connection, plant, "dismissal", workspace.user, reason)
+        if not (files := [file for file in refused_files(state) if name in (file.name, Path(file.path).name)]):
+            raise FollowupError(f"No file '{name}' is set aside. See 'followup show alerts'.")
+        save_refusals(state, files, settled=True)
 
 
 def acknowledge(workspace: Workspace, plant: str | None, subject: str, kind: str | None = None, note: str = "") -> int:

@@ -101,8 +101,7 @@ def import_files(
     dry_run: bool = False,
 ) -> ImportSummary:
     """A dry run does everything that an import does, and then rolls it back."""
-    config, today = workspace.config.of(check_plant_name(plant)), workspace.today(plant)
-    mapping = mapping or config.mapping
+    mapping, today = mapping or workspace.config.of(check_plant_name(plant)).mapping, workspace.today(plant)
     if observed_from and observed_from > min(observed_to or today, today):
         raise FollowupError("--observed-from must not be after --observed-to, or after today.")
     if observed_from and observed_from.year < 1950:
@@ -115,28 +114,42 @@ def import_files(
         observed = observed_from, observed_to and min(observed_to, today)
         if any(observed) and all(table.kind in TABLES for table, _ in tables):
             notices.append("The observed period applies to logs, and none was among these files.")
-        with workspace.writing() as connection:
-            job = _Import(
-                journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
-            )
-            job.register([table for table, _ in tables if table.kind in TABLES])
-            logs = [(table, digest) for table, digest in tables if table.kind not in TABLES]
-            for done, (table, digest) in enumerate(logs):
-                workspace.progress.step(f"Importing {table.file}", done, len(logs))
-                with about(table.file):
-                    job.log(table, digest)
-            notices += [f"{table.file}: {notice}" for table, _ in tables for notice in table.notices] + job.notices
-            stored = job.changed and not dry_run
-            summary = ImportSummary(
-                job.state.plant,
-                job.plant,
-                job.summaries,
-                notices,
-                job.state.entry if stored else None,
-                register_version(job.state),
-            )
-            if not stored:
-                connection.rollback()
+        return import_tables(workspace, tables, plant, mapping, observed, notices, dry_run)
+
+
+def import_tables(
+    workspace: Workspace,
+    tables: Sequence[tuple[Table, str]],
+    plant: str,
+    mapping: SiteMapping,
+    observed: tuple[date | None, date | None],
+    notices: Sequence[str],
+    dry_run: bool = False,
+) -> ImportSummary:
+    """Store tables that have been read, each given with its file's digest."""
+    config, today = workspace.config.of(check_plant_name(plant)), workspace.today(plant)
+    with workspace.job(plant), workspace.writing() as connection:
+        job = _Import(
+            journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
+        )
+        job.register([table for table, _ in tables if table.kind in TABLES])
+        logs = [(table, digest) for table, digest in tables if table.kind not in TABLES]
+        for done, (table, digest) in enumerate(logs):
+            workspace.progress.step(f"Importing {table.file}", done, len(logs))
+            with about(table.file):
+                job.log(table, digest)
+        own = [f"{table.file}: {notice}" for table, _ in tables for notice in table.notices]
+        stored = job.changed and not dry_run
+        summary = ImportSummary(
+            job.state.plant,
+            job.plant,
+            job.summaries,
+            [*notices, *own, *job.notices],
+            job.state.entry if stored else None,
+            register_version(job.state),
+        )
+        if not stored:
+            connection.rollback()
     return summary
 
 

@@ -5,10 +5,17 @@ from textwrap import wrap
 
 from pydantic import BaseModel
 
+from followup.operations.services import Nightly
 from followup.plant.risk_graph import Calibration
 from followup.plant.settings import Settings
 
-_EXAMPLES = {"timezone": "Europe/Oslo", "rules": "rules.toml", "tag_prefixes": ["1100-"]}
+_EXAMPLES = {
+    "timezone": "Europe/Oslo",
+    "rules": "rules.toml",
+    "tag_prefixes": ["1100-"],
+    "notify": ["mailtos://user:${MAIL_PASSWORD}@mail.example.com?to=sis@example.com"],
+    "dashboard_url": "https://sis.example.com",
+}
 
 _HEAD = """\
 # Settings for followup. Each has a default; to change one, remove the # before it.
@@ -37,5 +44,6 @@ def _explained(model: type[BaseModel]) -> str:
 def starter_settings() -> str:
     return (
         f"{_HEAD}{_explained(Settings)}\n# The calibration of the risk graph.\n# "
-        f"[risk_graph]\n{_explained(Calibration)}{_TAIL}"
+        f"[risk_graph]\n{_explained(Calibration)}"
+        f"\n# The nightly job.\n# [nightly]\n{_explained(Nightly)}{_TAIL}"
     )

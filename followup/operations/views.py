@@ -8,7 +8,7 @@ from followup.operations.stored_run import StoredRun, latest_runs, open_run
 from followup.operations.workspace import Workspace
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import TIME
-from followup.store import runs
+from followup.store import nights, runs
 from followup.store.journal import State
 from followup.store.records import all_sources
 from followup.store.registers import register_files
@@ -88,12 +88,22 @@ def _journal(state: State) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["entry", "action", "at", "by", "reason"]).astype({"at": TIME})
 
 
+def _nights(state: State) -> pd.DataFrame:
+    rows = [
+        (night.started, night.finished, night.run_id, len(night.archived), night.failure)
+        for night in nights.recent_nights(state.connection, state.plant)[::-1]
+    ]
+    table = pd.DataFrame(rows, columns=["started", "finished", "run", "files", "failure"])
+    return table.astype({"started": TIME, "finished": TIME, "run": "Int64", "failure": "str"})
+
+
 _PLANT_VIEWS: dict[str, Callable[[State], pd.DataFrame]] = {
     "runs": _runs,
     "rejects": _rejects,
     "imports": _imports,
     "decisions": _decisions,
     "journal": _journal,
+    "nights": _nights,
 }
 VIEWS = (*RUN_VIEWS, *_PLANT_VIEWS)
 

@@ -2,6 +2,7 @@
 
 import getpass
 import re
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -87,8 +88,11 @@ class Workspace:
                 self._held.discard(plant.casefold())
 
     def today(self, plant: str) -> date:
+        return self.day_of(plant, time.time())
+
+    def day_of(self, plant: str, timestamp: float) -> date:
         zone = self.config.of(plant).settings.timezone
-        return datetime.now(ZoneInfo(zone) if zone else None).date()
+        return datetime.fromtimestamp(timestamp, ZoneInfo(zone) if zone else None).date()
 
 
 def check_plant_name(name: str) -> str:

@@ -29,6 +29,7 @@ TITLES = {
     "tag_out_of_service": "SIF relies on a retired tag",
     "awaiting_review": "Records awaiting review",
     "class_disputed": "Plant's class disputed by the rules",
+    "file_refused": "File set aside",
     "rejected_rows": "Rejected rows",
     "unmatched_records": "Records that match nothing in the register",
     "log_missing": "Log missing",

@@ -12,6 +12,10 @@ class FollowupError(ValueError):
     """Something that the user can mend. The message gives the cause and the remedy."""
 
 
+class StorageError(FollowupError):
+    """The database failed, so the input is not to blame."""
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or nothing where none is near."""
     spellings = {candidate.casefold(): candidate for candidate in known}

@@ -40,6 +40,15 @@ class Reject:
 
 
 @dataclass(frozen=True)
+class RefusedFile:
+    """A file that the nightly job could not read, and that still lies where it was set aside."""
+
+    name: str
+    path: str
+    cause: str
+
+
+@dataclass(frozen=True)
 class History:
     """`records[log]` has the log's columns, and `file` and `row`; a log never imported is absent.
 
@@ -54,6 +63,7 @@ class History:
     decisions: Sequence[Decision] = ()
     rejects: Sequence[Reject] = ()
     dismissed: frozenset[str] = frozenset()
+    refused: Sequence[RefusedFile] = ()
 
     @property
     def now(self) -> pd.Timestamp:

@@ -155,7 +155,9 @@ FIELDS = {
         observed_from="Observed from",
         observed_to="Observed to",
     ),
-    **_fields("time", time="Time", restored="Restored", at="Made (UTC)"),
+    **_fields(
+        "time", time="Time", restored="Restored", at="Made (UTC)", started="Started (UTC)", finished="Finished (UTC)"
+    ),
     **_fields("yes", hft_ok="Architecture ok", cures="Cures", fails_if_high="Fails if high"),
 }
 

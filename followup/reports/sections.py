@@ -33,7 +33,7 @@ _THIN = 0.9
 _WORKBOOK = "the Excel report"
 
 _EVIDENCE_ALERTS = (
-    *("rejected_rows", "unmatched_records", "log_missing", "log_stale", "log_gap", "log_spans_differ"),
+    *("file_refused", "rejected_rows", "unmatched_records", "log_missing", "log_stale", "log_gap", "log_spans_differ"),
     *("awaiting_review", "class_disputed", "approximation", "sampling_failed", "rate_model_fallback"),
 )
 

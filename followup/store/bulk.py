@@ -1,6 +1,6 @@
 """Moving many rows at once. SQLAlchemy's work on each value would cost more than the database's."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,8 +37,8 @@ def _values(column: pd.Series) -> list[Any]:
     ]
 
 
-def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
-    """The query may bind only integers."""
+def select_frames(connection: Connection, query: Select[Any]) -> Iterator[pd.DataFrame]:
+    """The result in parts, of which there is at least one. The query may bind only integers."""
     types = {
         column.name: TIME if isinstance(column.type, DateTime) else "int64" if column.type.python_type is int else "str"
         for column in query.selected_columns
@@ -46,12 +46,17 @@ def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
     cursor = connection.connection.cursor()
     try:
         cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
-        parts = []
-        while rows := cursor.fetchmany(_ROWS_AT_ONCE):
-            parts.append(_frame(np.array(rows, dtype=object), types))
+        while True:
+            rows = cursor.fetchmany(_ROWS_AT_ONCE)
+            yield _frame(np.array(rows, dtype=object).reshape(len(rows), len(types)), types)
+            if len(rows) < _ROWS_AT_ONCE:
+                return
     finally:
         cursor.close()
-    return pd.concat(parts, ignore_index=True) if parts else _frame(np.empty((0, len(types)), dtype=object), types)
+
+
+def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
+    return pd.concat(select_frames(connection, query), ignore_index=True)
 
 
 def _frame(grid: np.ndarray, types: Mapping[str, str]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from alembic.script import ScriptDirectory
 from filelock import FileLock
 from sqlalchemy import URL, Connection, create_engine, event, exc, inspect, make_url, text
 
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, StorageError
 
 # How long a writer waits for another before giving up.
 WAIT_SECONDS = 600
@@ -73,6 +73,11 @@ class Database:
         """Safe to print: a URL can hold a password in its query too."""
         return str(self.path) if self.path else self.url.set(query={}).render_as_string(hide_password=True)
 
+    def without_password(self, text: str) -> str:
+        for password in filter(None, (self.url.password, self.url.query.get("password"))):
+            text = text.replace(str(password), "***")
+        return text
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -96,7 +101,7 @@ class Database:
         try:
             yield
         except (exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
-            raise FollowupError(self._explain(getattr(error, "orig", error))) from error
+            raise StorageError(self._explain(getattr(error, "orig", error))) from error
 
     def _explain(self, error: BaseException) -> str:
         cause = (str(error).strip().splitlines() or [type(error).__name__])[0].rstrip(".")

@@ -6,7 +6,7 @@ from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
 from followup.store.journal import State
 from followup.store.records import current_records, live_sources
-from followup.store.rejects import dismissed_names, load_rejects
+from followup.store.rejects import dismissed_names, load_rejects, refused_files
 from followup.store.reviews import load_decisions
 
 
@@ -23,4 +23,5 @@ def load_history(state: State, as_of: date) -> History:
             if row.state == "open"
         ],
         dismissed=dismissed_names(state),
+        refused=refused_files(state),
     )

@@ -12,7 +12,7 @@ from followup.plant.wording import listed
 from followup.store import tables
 from followup.store.bulk import insert_new
 
-Action = Literal["import", "withdrawal", "decision", "dismissal", "acknowledgement"]
+Action = Literal["import", "withdrawal", "decision", "dismissal", "acknowledgement", "refusal"]
 
 
 def utc_now() -> datetime:

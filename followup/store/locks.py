@@ -11,7 +11,7 @@ from zlib import crc32
 from filelock import FileLock, Timeout
 from sqlalchemy import exc, text
 
-from followup.plant.errors import FollowupError
+from followup.plant.errors import StorageError
 from followup.store.database import WAIT_SECONDS, Database
 
 
@@ -28,7 +28,7 @@ def plant_lock(
             waiting()
             while not attempt():
                 if time.monotonic() > deadline:
-                    raise FollowupError(
+                    raise StorageError(
                         f"Another job is still working on the plant '{plant}'. Try again when it has finished."
                     )
                 time.sleep(0.2)
@@ -51,6 +51,17 @@ def plant_lock(
             # If the connection is lost, the server has let go already.
             with suppress(exc.DBAPIError):
                 connection.execute(text("SELECT pg_advisory_unlock(:space, :key)"), keys)
+
+
+def is_busy(database: Database, plant: str) -> bool:
+    waits: list[None] = []
+    try:
+        with plant_lock(database, plant, lambda: waits.append(None), seconds=0):
+            return False
+    except StorageError:
+        if not waits:
+            raise
+        return True
 
 
 def _try(lock: FileLock) -> bool:

@@ -1,4 +1,4 @@
-"""Rejected rows, and the names that were dismissed as lying outside the register."""
+"""Rejected rows, refused files, and the names that were dismissed as lying outside the register."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -7,7 +7,7 @@ from typing import Literal
 
 from sqlalchemy import insert, select
 
-from followup.plant.history import source
+from followup.plant.history import RefusedFile, source
 from followup.store import tables
 from followup.store.journal import State
 
@@ -76,3 +76,20 @@ def dismissed_names(state: State) -> frozenset[str]:
 def dismiss_names(state: State, names: Iterable[str]) -> None:
     if values := [{"entry_id": state.entry, "name": name} for name in set(names)]:
         state.connection.execute(insert(tables.dismissed_names), values)
+
+
+def refused_files(state: State) -> list[RefusedFile]:
+    """Those that have not been dealt with."""
+    refused = tables.refused_files.c
+    query = select(refused.name, refused.path, refused.cause).where(state.covers(refused.entry_id))
+    latest = {row.path: row for row in state.connection.execute(query.order_by(refused.entry_id, refused.path))}
+    return [RefusedFile(*row) for row in latest.values() if row.cause]
+
+
+def save_refusals(state: State, files: Iterable[RefusedFile], settled: bool = False) -> None:
+    rows = [
+        {"entry_id": state.entry, "path": file.path, "name": file.name, "cause": None if settled else file.cause}
+        for file in files
+    ]
+    if rows:
+        state.connection.execute(insert(tables.refused_files), rows)

@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Date,
     DateTime,
@@ -140,6 +141,16 @@ dismissed_names = Table(
     "dismissed_names", metadata, _link("entry_id", "journal", primary_key=True), _text("name", primary_key=True)
 )
 
+# A file that the nightly job could not read, and where it put it. A row with no cause says that it has been dealt with.
+refused_files = Table(
+    "refused_files",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _text("path", primary_key=True),
+    _text("name"),
+    Column("cause", Text),
+)
+
 withdrawals = Table(
     "withdrawals", metadata, _link("entry_id", "journal", primary_key=True), _link("withdrawn_id", "journal")
 )
@@ -190,4 +201,32 @@ fits = Table(
     metadata,
     Column("request", String(64), primary_key=True),
     Column("digest", String(24), ForeignKey("blobs.digest"), nullable=False),
+)
+
+# The nightly job's own bookkeeping, and the only rows that are updated. `plant` is a name, as a night can fail for
+# want of such a plant. `archived` has the size of each file that it put away.
+nights = Table(
+    "nights",
+    metadata,
+    _id(),
+    _text("plant", index=True),
+    Column("started", DateTime, nullable=False),
+    Column("finished", DateTime),
+    Column("run_id", Integer, ForeignKey("runs.id")),
+    _text("failure"),
+    Column("archived", JSON, nullable=False),
+    Column("notified", Boolean, nullable=False),
+)
+
+# `reached` lists the destinations that have had the notice, under keys that hold no password.
+notices = Table(
+    "notices",
+    metadata,
+    _id(),
+    _link("night_id", "nights"),
+    _text("title"),
+    _text("body"),
+    _text("level"),
+    Column("reached", JSON, nullable=False),
+    Column("sent", DateTime),
 )

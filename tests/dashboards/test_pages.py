@@ -143,7 +143,10 @@ def test_users_text_stays_text(followup, visit, page):
     app = visit(page)
     assert MARKUP in text(app)
     assert "<img src=x" not in html(app)
-    assert not (app.markdown or app.caption or app.error or app.warning)
+    assert not (app.markdown)
+    assert not (app.caption)
+    assert not (app.error)
+    assert not (app.warning)
     assert not [node for node in app.main if "bold" in str(getattr(node, "label", ""))]
 
 

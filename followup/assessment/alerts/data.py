@@ -68,6 +68,9 @@ def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Itera
 
 
 def unread_records(history: History, records: Records) -> Iterator[Alert]:
+    for file in history.refused:
+        message = f"It could not be read, and may hide a failure or a demand. {file.cause[:500]} It is in {file.path}."
+        yield Alert("file_refused", file.name, "warning", message)
     for name in LOGS:
         if rejects := [reject for reject in history.rejects if reject.log == name]:
             message = (

@@ -1,0 +1,1 @@
+"""Unattended work: the inbox, one night, its notices, and the schedule."""

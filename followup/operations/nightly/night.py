@@ -1,0 +1,137 @@
+"""One night: for each plant, import what is new, run, write the reports and send notices."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from urllib.parse import urlencode
+
+from followup.operations.nightly.delivery import deliver
+from followup.operations.nightly.inbox import Inbox, files_in
+from followup.operations.nightly.intake import Intake, cause_of
+from followup.operations.nightly.notices import alert_changes, compose
+from followup.operations.running import run
+from followup.operations.status import CUT_OFF
+from followup.operations.stored_run import StoredRun, open_run
+from followup.operations.workspace import Workspace, check_plant_name
+from followup.plant.errors import FollowupError
+from followup.store import nights
+from followup.store.locks import is_busy
+
+
+@dataclass(frozen=True)
+class Orders:
+    """`publish` writes a run's reports. `takes` says whether a plant is this job's."""
+
+    inbox: Path
+    publish: Callable[[StoredRun], object]
+    quick: bool = False
+    as_of: date | None = None
+    takes: Callable[[str], bool] = lambda _: True
+
+
+@dataclass
+class Outcome:
+    plant: str
+    intake: Intake | None = None
+    run: StoredRun | None = None
+    failure: str = ""
+
+
+def work(workspace: Workspace, orders: Orders) -> Iterator[Outcome]:
+    """Each plant's outcome as it is reached. One plant's failure does not stop the others."""
+    inbox = Inbox(orders.inbox.resolve())
+    if (database := workspace.database.path) and database.is_relative_to(inbox.root):
+        raise FollowupError(f"The database {database} lies in the inbox, whose files get moved. Give another --inbox.")
+    # First, as whatever ended the last night may well end this one.
+    if close_cut_off_nights(workspace):
+        deliver(workspace)
+    plants = workspace.plants()
+    for plant in filter(orders.takes, _names(plants, inbox)):
+        outcome = Outcome(plant)
+        try:
+            with workspace.job(plant):
+                _one_plant(workspace, orders, inbox, plants, outcome)
+        except FollowupError as error:
+            # Not even the failure could be put on record.
+            outcome.intake, outcome.failure = None, str(error)
+        yield outcome
+
+
+def _loose_files_go_to(plants: list[str]) -> str:
+    """As with the commands: the plant called main, or else the only one there is."""
+    return plants[0] if len(plants) == 1 else next((name for name in plants if name.casefold() == "main"), "main")
+
+
+def _names(plants: list[str], inbox: Inbox) -> list[str]:
+    """The database's plants, and those that the inbox has files for."""
+    try:
+        delivered = [name for name, folder in inbox.folders().items() if files_in(folder)]
+        delivered += [_loose_files_go_to(plants)] if inbox.loose_files() else []
+    except OSError:
+        delivered = [] if plants else ["main"]
+    return list({name.casefold(): name.encode(errors="replace").decode() for name in [*delivered, *plants]}.values())
+
+
+def _files_of(plant: str, plants: list[str], inbox: Inbox) -> list[Path]:
+    if not inbox.root.is_dir():
+        raise FollowupError(f"The inbox {inbox.root} is no folder. Check --inbox, and that its disk is connected.")
+    folders = [folder for name, folder in inbox.folders().items() if name.casefold() == plant.casefold()]
+    loose = inbox.loose_files() if _loose_files_go_to(plants) == plant else []
+    return [*loose, *(file for folder in folders for file in files_in(folder))]
+
+
+def _one_plant(workspace: Workspace, orders: Orders, inbox: Inbox, plants: list[str], outcome: Outcome) -> None:
+    plant = outcome.plant
+    with workspace.writing() as connection:
+        earlier = nights.recent_nights(connection, plant, 1)
+        night = nights.begin_night(connection, plant)
+    outcome.intake = intake = Intake(workspace, inbox, plant, night)
+    try:
+        grown = inbox.grown_since_archived(earlier[0].archived) if earlier else []
+        intake.take([*grown, *_files_of(check_plant_name(plant), plants, inbox)])
+        outcome.run = run(workspace, plant, as_of=orders.as_of, quick=orders.quick)
+        workspace.progress.step("Writing the reports")
+        orders.publish(outcome.run)
+    except Exception as error:
+        outcome.failure = workspace.database.without_password(cause_of(error))
+    outcome.failure = " ".join(filter(None, [outcome.failure, *intake.stuck]))
+    _close(workspace, plant, night, outcome.run, outcome.failure)
+
+
+def _close(workspace: Workspace, plant: str, night: int, result: StoredRun | None, failure: str) -> None:
+    """The night's end and its notice are stored together, so that neither can be lost alone."""
+    settings, notice = workspace.config.services.nightly, None
+    if settings.notify:
+        with workspace.database.reading() as connection:
+            previous = [each for each in nights.recent_nights(connection, plant, 2) if each.id != night]
+            told_run = nights.last_notified_run(connection, plant)
+        told = open_run(workspace, plant, told_run).views["alerts"] if told_run else None
+        changes = alert_changes(told, result.views["alerts"]) if result else {}
+        link = settings.dashboard_url and f"{settings.dashboard_url.rstrip('/')}/?{urlencode({'plant': plant})}"
+        footer = f"Run {result.identity.number}, as of {result.identity.as_of}. {link}".strip() if result else link
+        told_failure = previous[0].failure if previous and previous[0].notified else ""
+        notice = compose(plant, changes, failure, told_failure, footer)
+    with workspace.writing() as connection:
+        nights.end_night(connection, night, result.identity.number if result else None, failure, bool(settings.notify))
+        if notice:
+            nights.queue_notice(connection, night, *notice)
+
+
+def close_cut_off_nights(workspace: Workspace) -> int:
+    """Put on record, as failed, the nights that were begun and that no job is working on. Returns how many."""
+    with workspace.database.reading() as connection:
+        names = nights.names_since(connection, datetime.min)
+    closed = 0
+    for plant in names:
+        if _unfinished(workspace, plant) and not is_busy(workspace.database, plant):
+            with workspace.job(plant):
+                if night := _unfinished(workspace, plant):
+                    _close(workspace, plant, night.id, None, CUT_OFF)
+                    closed += 1
+    return closed
+
+
+def _unfinished(workspace: Workspace, plant: str) -> nights.Night | None:
+    with workspace.database.reading() as connection:
+        return next((night for night in nights.recent_nights(connection, plant, 1) if not night.finished), None)

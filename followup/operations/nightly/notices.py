@@ -1,0 +1,59 @@
+"""What a notice says: how the alerts differ from those last told of, and whether the night failed."""
+
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from followup.plant.alerts import SEVERITIES, TITLES
+from followup.plant.wording import listed
+
+_MOST_LISTED = 40
+
+
+class Notice(NamedTuple):
+    title: str
+    body: str
+    level: Literal["failure", "warning", "success"]
+
+
+def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame) -> dict[str, list[str]]:
+    """Runs made by hand between two nights use up an alert's `new`, so the two nights' alerts are compared."""
+    before, after = (
+        {} if alerts is None else {(a.kind, a.subject): a for a in alerts.itertuples() if a.state != "cleared"}
+        for alerts in (told, now)
+    )
+    changes: dict[str, list[str]] = {"new": [], "worsened": [], "cleared": []}
+    for (kind, subject), alert in after.items():
+        line = f"[{alert.severity}] {TITLES.get(kind, kind)}: {subject}. {alert.message}"
+        if (kind, subject) not in before:
+            changes["new"].append(line)
+        elif SEVERITIES.index(alert.severity) < SEVERITIES.index(before[kind, subject].severity):
+            changes["worsened"].append(line)
+    changes["cleared"] = [
+        f"{TITLES.get(kind, kind)}: {subject}." for kind, subject in before if (kind, subject) not in after
+    ]
+    return {change: lines for change, lines in changes.items() if lines}
+
+
+def compose(plant: str, changes: dict[str, list[str]], failure: str, told_failure: str, footer: str) -> Notice | None:
+    """`told_failure` is the previous night's failure, if a notice told of it."""
+    news, parts = [], []
+    if failure and failure != told_failure:
+        news.append("the night failed")
+        parts.append(f"The night failed. {failure}\nThis notice is not repeated while the cause stays the same.")
+    elif told_failure and not failure:
+        news.append("the nightly job works again")
+        parts.append("The nightly job works again.")
+    if changes:
+        news.append(f"alerts: {', '.join(f'{len(lines):,} {change}' for change, lines in changes.items())}")
+    for change, lines in changes.items():
+        rest = [f"And {len(lines) - _MOST_LISTED:,} more."] if len(lines) > _MOST_LISTED else []
+        shown = (f"- {' '.join(line.split())}" for line in [*lines[:_MOST_LISTED], *rest])
+        parts.append("\n".join([f"{change.capitalize()}:", *shown]))
+    if not news:
+        return None
+    worse = "new" in changes or "worsened" in changes
+    body = "\n\n".join(filter(None, [*parts, footer]))
+    return Notice(
+        f"followup, {plant}: {listed(news)}", body, "failure" if failure else "warning" if worse else "success"
+    )

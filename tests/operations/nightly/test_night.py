@@ -1,0 +1,156 @@
+import os
+import threading
+from datetime import date, timedelta
+
+from followup.reports import formats
+from tests.conftest import REGISTER
+
+TESTS = "tag,date,result\nXV-1,2024-01-01,pass\n"
+
+
+def days_ago(days):
+    return date.today() - timedelta(days=days)
+
+
+def test_a_night_imports_archives_runs_and_reports_and_a_second_doubles_nothing(site, each_database, monkeypatch):
+    monkeypatch.setattr(formats, "FORMATS", ("html", "pdf", "xlsx"))
+    site.drop("tests.csv", TESTS)
+    assert "2 SIFs" in site.night().out
+    assert site.files("reports") == ["north-report.html", "north-report.pdf", "north-report.xlsx"]
+    monkeypatch.setattr(formats, "FORMATS", ())
+    site.drop("tests.csv", TESTS)
+    site.night()
+    assert (site.files("north"), site.files("archive")) == ([], sorted([*REGISTER, "tests.csv", "tests.csv"]))
+    assert [row["records"] for row in site.followup.show("logs") if row["log"] == "tests"] == [1]
+    assert [(night["run"], night["files"], night["failure"]) for night in site.followup.show("nights")] == [
+        (1, 4, ""),
+        (2, 1, ""),
+    ]
+
+
+def test_a_bad_file_is_set_aside_with_its_reason_and_alerts_until_it_is_dealt_with(site, each_database):
+    site.drop("demands.csv", b"\x00\x01\x02 no table")
+    site.drop("tests.csv", TESTS)
+    assert "set aside" in site.night(status=3).err
+    assert "neither text nor a workbook" in next(site.inbox.rglob("demands.csv.reason.txt")).read_text(encoding="utf-8")
+    assert "tests.csv" in site.files("archive")
+    site.drop("demands.csv", "sif,time\nSIF-1,2024-05-05\n")
+    site.night()
+    assert [alert["state"] for alert in site.alerts("file_refused")] == ["open"]
+    assert "comes out the same" in site.followup("run", "--verify", 1).out
+    next((site.inbox / "set-aside").rglob("demands.csv")).rename(site.followup.folder / "not needed.csv")
+    site.night()
+    assert [alert["state"] for alert in site.alerts("file_refused")] == ["cleared"]
+
+
+def test_a_file_that_was_set_aside_can_be_dismissed(site):
+    site.drop("photo.jpg", b"\xff\xd8\x00\x00")
+    site.night(status=3)
+    site.followup("dismiss", "--file", "photo.jpg", "--reason", "A picture")
+    site.night()
+    assert [alert["state"] for alert in site.alerts("file_refused")] == ["cleared"]
+
+
+def test_a_faulty_register_is_set_aside_whole_and_the_old_one_serves(site):
+    site.night()
+    site.drop("groups.csv", REGISTER["groups.csv"].replace("2e-6", "1e-9"))
+    site.drop("tags.csv", "tag,group\nXV-1,Nowhere\n")
+    site.night(status=3)
+    assert [run["register_version"] for run in site.followup.show("runs")] == [1, 1]
+    assert len(site.alerts("file_refused")) == 2
+
+
+def test_a_later_export_revises_an_earlier_whatever_their_names(site):
+    for name, mode, day in (("a.csv", "FTC", 2), ("b.csv", "FTO", 1)):
+        path = site.drop(name, f"id,tag,date,failure_mode,detection_method\n1,XV-1,2024-01-01,{mode},Functional test\n")
+        os.utime(path, (86_400 * day, 86_400 * day))
+    site.night()
+    assert [row["class"] for row in site.followup.show("failures")] == ["DU"]
+
+
+def test_a_file_that_is_still_being_written_waits(site):
+    site.configure(settle_seconds=1)
+    path, finished = site.drop("tests.csv", TESTS), threading.Event()
+    site.drop("demands.csv.part", "sif,time\n")
+    site.drop("bypasses.csv", "tag,start\nXV-1,2024-01-01\n")
+    site.drop(".~lock.bypasses.csv#", "")
+
+    def write():
+        while not finished.wait(0.02):
+            with path.open("ab") as file:
+                file.write(b"XV-2,2024-01-01,pass\n")
+
+    (writer := threading.Thread(target=write)).start()
+    try:
+        assert "still being written" in site.night().err
+    finally:
+        finished.set()
+        writer.join()
+    assert site.files("archive") == sorted(REGISTER)
+    site.night()
+    assert site.files("north") == [".~lock.bypasses.csv#", "bypasses.csv", "demands.csv.part"]
+
+
+def test_rows_that_a_paused_writer_adds_to_an_archived_file_are_not_lost(site):
+    site.drop("tests.csv", TESTS)
+    site.night()
+    with next((site.inbox / "archive").rglob("tests.csv")).open("ab") as file:
+        file.write(b"XV-2,2024-02-02,fail\n")
+    site.night()
+    assert [row["tag"] for row in site.followup.show("failures")] == ["XV-2"]
+
+
+def test_one_plants_failure_stops_no_other_and_a_mistyped_folder_makes_no_plant(site, each_database):
+    site.night()
+    site.drop("tests.csv", TESTS, plant="anorth")
+    assert "Did you mean 'north'?" in site.night(status=1).err
+    assert (site.files("anorth"), len(site.followup.show("runs"))) == (["tests.csv"], 2)
+    assert "anorth: not ok" in site.followup("status", status=1).out
+
+
+def test_an_unforeseen_error_fails_only_its_plant(site, monkeypatch):
+    for name, text in REGISTER.items():
+        site.drop(name, text, plant="south")
+    monkeypatch.setattr(formats, "FORMATS", ("html",))
+    monkeypatch.setattr(formats, "render_report", lambda run, _: b"%d" % (1 / (run.identity.plant == "south")))
+    assert "north. An unexpected ZeroDivisionError" in site.night(status=1).err
+    assert site.files("reports") == ["south-report.html"]
+
+
+def test_loose_files_go_to_the_only_plant(site):
+    site.night()
+    site.followup.write("inbox/tests.csv", TESTS)
+    site.night()
+    assert {row["plant"] for row in site.followup.show("imports") if row["table"] == "tests"} == {"north"}
+
+
+def test_an_inbox_that_is_missing_or_holds_the_database_is_refused(site):
+    site.night()
+    assert "is no folder" in site.followup("nightly", "--inbox", "gone", status=1).err
+    assert "lies in the inbox" in site.followup("nightly", "--inbox", ".", status=1).err
+
+
+def test_quiet_time_is_evidence_only_where_the_logs_are_declared_complete(site):
+    def end():
+        site.drop("demands.csv", "sif,time\nSIF-1,2020-01-01\n")
+        site.night()
+        return next(row["end"] for row in site.followup.show("logs") if row["log"] == "demands")
+
+    assert end() == "2020-01-01"
+    site.configure(complete_logs=True)
+    assert end() >= str(days_ago(1))
+
+
+def test_status_is_ok_only_after_a_good_and_recent_night_with_fresh_logs(site, each_database):
+    followup = site.followup
+    followup.register("--plant", "north")
+    assert "No night has run." in followup("status", status=1).out
+    site.night()
+    assert "It has no logs." in followup("status", status=1).out
+    site.drop("tests.csv", f"tag,date,result\nXV-1,{days_ago(200)},pass\n")
+    site.night()
+    assert f"The log of tests ends on {days_ago(200)}." in followup("status", status=1).out
+    site.drop("tests.csv", f"tag,date,result\nXV-1,{days_ago(2)},pass\n")
+    site.night()
+    assert "north: ok." in followup("status").out
+    assert '"healthy": false' in followup("status", "--max-age-hours", 0, "--format", "json", status=1).out
