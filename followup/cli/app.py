@@ -1,5 +1,6 @@
 """The `followup` command, and how its errors end."""
 
+import gc
 import io
 import os
 import sys
@@ -48,6 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Output that is piped or saved would otherwise take the locale's encoding, which may lack λ.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    # Large plants make millions of small objects and few cycles; the collector's usual pace is wasted on them.
+    gc.set_threshold(200_000, 20, 100)
     try:
         app(arguments, prog_name="followup")
     except FollowupError as error:
