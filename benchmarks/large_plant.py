@@ -104,7 +104,7 @@ def _tests(rng, tags, count):
 
 
 def _notifications(rng, tags, tests, count):
-    """Failed tests get a coded notification. Half of the rest has only text, and no two texts are the same."""
+    """Failed tests get a coded notification. Half of the rest has only text: one of 320, with an order number."""
     failed = tests[tests["result"] == "fail"].merge(tags, on="tag")
     rest = count - len(failed)
     things = ["Label", "Sunshade", "Bracket", "Merkeskilt", "Typenschild", "Cable tray", "Insulation", "Cover"]
@@ -123,7 +123,9 @@ def _notifications(rng, tags, tests, count):
         {
             "tag": rng.choice(tags["tag"], rest),
             "date": _moments(rng, rest).normalize(),
-            "description": [f"{thing} {state}, {end}. WO {n}" for n, (thing, state, end) in enumerate(texts)],
+            "description": [
+                f"{thing} {state}, {end}. WO {40_000_000 + n}" for n, (thing, state, end) in enumerate(texts)
+            ],
             "failure_mode": np.where(coded, rng.choice(["SER", "STD", "SPO"], rest), ""),
             "detection_method": np.where(coded, "Inspection", ""),
         },

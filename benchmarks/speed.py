@@ -43,34 +43,37 @@ def measure_plant(scale, unlike):
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_plant, folder / "files", scale, unlike).result()
         shutil.copytree(folder / "files", folder / "inbox" / "main")
-        return {
-            "baseline": sorted(measured(folder, "-c", BASELINE) for _ in range(3))[1],
-            "import": measured(folder, "-m", "followup", "import", "files"),
-            "run --quick": measured(folder, "-m", "followup", "run", "--quick", day),
-            "nightly": measured(folder, "-m", "followup", "nightly", "--inbox=inbox", "--db=night.db", day),
-        }
+        rounds = []
+        # In turns, so that a slow spell of the machine falls on the baseline too.
+        for number in range(3 if scale == 1 else 1):
+            followup = "-m", "followup", f"--db={number}.db"
+            rounds.append(
+                {
+                    "baseline": measured(folder, "-c", BASELINE),
+                    "import": measured(folder, *followup, "import", "files"),
+                    "run --quick": measured(folder, *followup, "run", "--quick", day),
+                }
+            )
+        medians = {command: sorted(each[command] for each in rounds)[len(rounds) // 2] for command in rounds[0]}
+        return medians | {"nightly": measured(folder, "-m", "followup", "nightly", "--inbox=inbox", day)}
 
 
 def main():
     print("| Plant | Command | Seconds | Baselines | MB | Against a tenth: time, memory |\n|---|---|---|---|---|---|")
     missed = []
     for kind, unlike in (("typicals", False), ("no two alike", True)):
-        small = measure_plant(1, unlike)
-        for scale, figures in [(1, small), *([(10, measure_plant(10, unlike))] if "--tenfold" in sys.argv else [])]:
+        for scale in (1, 10) if "--tenfold" in sys.argv else (1,):
+            figures, plant = measure_plant(scale, unlike), f"{2000 * scale:,} SIFs, {kind}"
+            if scale == 1:
+                small = figures
             for command, (seconds, megabytes) in figures.items():
-                ratio, growth = (
-                    seconds / figures["baseline"][0],
-                    (seconds / small[command][0], megabytes / small[command][1]),
-                )
+                ratio = seconds / figures["baseline"][0]
+                growth = seconds / small[command][0], megabytes / small[command][1]
                 grown = f"{growth[0]:.1f}, {growth[1]:.1f}" if scale > 1 else ""
-                print(
-                    f"| {2000 * scale:,} SIFs, {kind} | {command} | {seconds:.1f} | {ratio:.1f} | {megabytes:,.0f} | {grown} |",
-                    flush=True,
-                )
-                if command in GOALS and (
-                    max(growth) > MOST_GROWTH if scale > 1 else ratio > GOALS[command] or megabytes > MOST_MEGABYTES
-                ):
-                    missed.append(f"{command} on {2000 * scale:,} SIFs, {kind}")
+                print(f"| {plant} | {command} | {seconds:.1f} | {ratio:.1f} | {megabytes:,.0f} | {grown} |", flush=True)
+                over = ratio > GOALS.get(command, 1) or megabytes > MOST_MEGABYTES
+                if command in GOALS and (over if scale == 1 else max(growth) > MOST_GROWTH):
+                    missed.append(f"{command} on {plant}")
     sys.exit(f"Goals missed: {'; '.join(missed)}." if missed else 0)
 
 

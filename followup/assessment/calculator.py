@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -12,12 +13,18 @@ from followup.plant.register import Plant, Sif
 from followup.plant.structure import Structure, rename, tags_in
 from followup.reliability.bands import meets
 from followup.reliability.bdd import Value
-from followup.reliability.function import SafetyFunction, figures_for_draws
+from followup.reliability.function import SafetyFunction, figure_at, figures_for_draws
 
 T = TypeVar("T")
 
+# The quantiles at which draws are screened. Most SIFs have room to spare, so they lie close near the top.
+_RUNGS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.99, 0.997, 1])
+
 # Test intervals in hours, by tag, that replace the register's.
 Intervals = Mapping[str, float]
+
+# A shape's number, which is quicker to look up than the shape; the structure with its tags numbered; the tags.
+_Shape = tuple[int, Structure, list[str]]
 
 
 def safety_function(plant: Plant, sif: Sif, structure: Structure | None = None) -> SafetyFunction:
@@ -46,7 +53,7 @@ class Model:
             self._known[key] = calculate()
         return self._known[key]  # type: ignore[return-value]
 
-    @property
+    @cached_property
     def means(self) -> dict[str, float]:
         return {name: rate.mean for name, rate in self.rates.items()}
 
@@ -55,7 +62,7 @@ class Model:
         return {name: rate.planning for name, rate in self.rates.items()}
 
     def at(self, measure: Measure, rates: Mapping[str, Value]) -> Value:
-        return self.function.pfd(rates) if measure == "pfd" else self.function.pfh(rates)
+        return figure_at(self.function, measure, rates)
 
     def figures(self, measure: Measure) -> tuple[float, float, float]:
         """At design rates, at posterior means and at planning rates."""
@@ -77,15 +84,37 @@ class Model:
     def p_below(self, measure: Measure, limit: float) -> float:
         """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""
 
-        return self.remember(("p", measure, limit), lambda: float(np.mean(meets(self._draws(measure), limit))))
+        def calculate() -> float:
+            sure, open_ = self._screened(limit) if measure == "pfd" else (0, slice(None))
+            figures = self._draws(measure, open_)
+            return (sure + int(np.count_nonzero(meets(figures, limit)))) / len(next(iter(self.rates.values())).draws)
+
+        return self.remember(("p", measure, limit), calculate)
+
+    def _screened(self, limit: float) -> tuple[int, Value]:
+        """How many draws surely meet a PFD limit, and which must be calculated.
+
+        PFD rises with every rate. So if the groups' k-th lowest rates together meet the limit, so
+        does every draw that ranks no higher in any group; and likewise for missing it.
+        """
+        ranks = np.array([rate.ranks for rate in self.rates.values()])
+        rungs = (_RUNGS * (ranks.shape[1] - 1)).astype(int)
+        ladder = {name: rate.ranked_draws[rungs] for name, rate in self.rates.items()}
+        met = meets(figures_for_draws(self.function, "pfd", self.means, ladder), limit)
+        sure = ranks.max(axis=0) <= rungs[met].max(initial=-1)
+        hopeless = ranks.min(axis=0) >= rungs[~met].min(initial=ranks.shape[1])
+        return int(np.count_nonzero(sure)), np.flatnonzero(~(sure | hopeless))
 
     def interval(self, measure: Measure) -> tuple[float, float]:
         """The figure's 90% interval over the posterior draws."""
         low, high = np.quantile(self._draws(measure), [0.05, 0.95]).tolist()
         return low, high
 
-    def _draws(self, measure: Measure) -> Value:
-        return figures_for_draws(self.function, measure, self.means, {name: r.draws for name, r in self.rates.items()})
+    def _draws(self, measure: Measure, which: Value = slice(None)) -> Value:
+        draws = {name: rate.draws[which] for name, rate in self.rates.items()}
+        if not len(next(iter(draws.values()))):
+            return np.empty(0)
+        return figures_for_draws(self.function, measure, self.means, draws)
 
     def shares(self, measure: Measure) -> dict[str, float]:
         """Each group's share of the figure, its own failures and its common cause together."""
@@ -104,23 +133,31 @@ class Calculator:
         self.plant = plant
         self.rates = rates
         self._models: dict[Hashable, Model] = {}
-        self._shapes: dict[Structure, tuple[Structure, list[str]]] = {}
+        self._numbers: dict[Structure, int] = {}
+        self._shapes: dict[Structure, _Shape] = {}
+        self._wholes: dict[str, _Shape] = {}
         self._elements: dict[tuple[int, float | None], Element] = {}
 
     def model(self, sif: Sif, intervals: Intervals | None = None, part: Structure | None = None) -> Model:
-        shape, tags = self._shape(part or sif.structure)
+        number, shape, tags = self._shape(part) if part else self._whole(sif)
         elements = [self._element(tag, intervals.get(tag) if intervals else None) for tag in tags]
-        key = (shape, tuple(map(id, elements)), sif.method, sif.ccf_model)
+        key = (number, tuple(map(id, elements)), sif.method, sif.ccf_model)
         if key not in self._models:
             numbered = {str(number): element for number, element in enumerate(elements)}
             function = SafetyFunction(shape, numbered, method=sif.method, ccf_model=sif.ccf_model)
             self._models[key] = Model(function, {element.group: self.rates[element.group] for element in elements})
         return self._models[key]
 
-    def _shape(self, structure: Structure) -> tuple[Structure, list[str]]:
+    def _whole(self, sif: Sif) -> _Shape:
+        if sif.sif not in self._wholes:
+            self._wholes[sif.sif] = self._shape(sif.structure)
+        return self._wholes[sif.sif]
+
+    def _shape(self, structure: Structure) -> _Shape:
         if structure not in self._shapes:
             tags = tags_in(structure)
-            self._shapes[structure] = rename(structure, lambda tag: str(tags.index(tag))), tags
+            shape = rename(structure, lambda tag: str(tags.index(tag)))
+            self._shapes[structure] = self._numbers.setdefault(shape, len(self._numbers)), shape, tags
         return self._shapes[structure]
 
     def _element(self, tag: str, interval: float | None) -> Element:

@@ -8,6 +8,7 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from followup.assessment.exposure import exposure_before
 from followup.assessment.spans import Span
@@ -109,6 +110,14 @@ class GroupRate:
         """Seeded by the group's name, so that no other group's presence changes them."""
         rng = np.random.default_rng([self.settings.seed, crc32(self.group.group.encode())])
         return self.scale * self.belief.draw(rng, self.settings.draws)
+
+    @cached_property
+    def ranked_draws(self) -> Array:
+        return np.sort(self.draws)
+
+    @cached_property
+    def ranks(self) -> NDArray[np.intp]:
+        return self.draws.argsort().argsort()
 
     @property
     def as_peer(self) -> PeerGroup:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,7 @@ class Operation:
     def __init__(self, plant: Plant, records: Records, counted: pd.DataFrame, now: pd.Timestamp) -> None:
         self.plant, self.now = plant, now
         self.span = records.spans["tests"]
+        self._hours = cache(lambda moment: (moment - now) / HOUR)
         partial = records.tests["kind"] == "partial"
         self.proof, self.partial = self._times(records.tests[~partial]), self._times(records.tests[partial])
         bypasses = records.bypasses
@@ -83,9 +85,6 @@ class Operation:
             [*self.tag_outages.get(name, ()), *bypassed],
             min(new, -YEAR) if new >= 0 else new,
         )
-
-    def _hours(self, moment: pd.Timestamp) -> float:
-        return (moment - self.now) / HOUR
 
     def _times(self, tests: pd.DataFrame) -> dict[str, list[float]]:
         """Each tag's tests in the last year, and the one before them."""

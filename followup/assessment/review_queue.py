@@ -43,7 +43,9 @@ def review_queue(study: Study, advice: Advice) -> pd.DataFrame:
         if actions[group] in ("shorten", "redesign") or has_evidence(cleared_rate) != has_evidence(now):
             stakes |= dict.fromkeys(rows, ("interval", f"Could change the interval of {group}."))
         else:
-            stakes = dict.fromkeys(rows, ("rate", f"Changes only the rate of {group}.")) | stakes
+            stakes |= dict.fromkeys(
+                (row for row in rows if row not in stakes), ("rate", f"Changes only the rate of {group}.")
+            )
     stakes |= {row: ("verdict", f"Could change the verdict of {listed(names, 3)}.") for row, names in verdicts.items()}
     precedents = _Precedents(study)
     queue = waiting[_SHOWN].assign(

@@ -61,7 +61,7 @@ class Verdict:
     def fails(self, required: Requirement) -> bool:
         return not (meets(self.figure(required), required.limit) and self.architecture_ok(required))
 
-    @property
+    @cached_property
     def upper_meets(self) -> bool:
         return bool(meets(self.model.upper(self.required.measure), self.required.limit))
 

@@ -1,7 +1,9 @@
 """Two questions: could the failure have stopped the safety function, and was it announced automatically?"""
 
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from followup.classify.lexicon import without_identifiers
 from followup.classify.rulebook import Effect, Rulebook
 from followup.classify.text import Reading, Sign, TextReader
 from followup.plant.logs import FailureClass
@@ -38,9 +40,12 @@ class Classifier:
     def __init__(self, rules: Rulebook) -> None:
         self.rules = rules
         self._reader = TextReader(rules.phrases, rules.words)
+        self._effect, self._modes_in = cache(rules.effect), lru_cache(maxsize=4096)(rules.modes_in)
+        self._known = lru_cache(maxsize=50_000)(self._from_fields)
 
     def classify(self, record: Notification) -> Classification:
-        found = self._from_fields(record)
+        text = without_identifiers(f"{record.description}\n{record.long_text}")
+        found = self._known(Notification(*record[:3], text, "", record.failure_mode, record.detection_method))
         cancelled = self.rules.is_cancelled(record.status)
         own = record.plant_class
         if cancelled and own != "DU":
@@ -60,18 +65,18 @@ class Classifier:
     def effect(self, mode: str | None, record: Notification) -> Effect:
         if mode is None:
             return "unsettled"
-        return self.rules.effect(mode, record.equipment_class, record.trip_direction, record.tight_shutoff)
+        return self._effect(mode, record.equipment_class, record.trip_direction, record.tight_shutoff)
 
     def worst(self, modes: list[str | None], record: Notification) -> str | None:
         return min(modes, key=lambda mode: _WORST_FIRST.index(self.effect(mode, record)), default=None)
 
     def _from_fields(self, record: Notification) -> Classification:
-        coded = [mode for mode in self.rules.modes_in(record.failure_mode) if mode not in ("OTH", "UNK")]
+        coded = [mode for mode in self._modes_in(record.failure_mode) if mode not in ("OTH", "UNK")]
         mode, method = self.worst(coded, record), self.rules.detection_method(record.detection_method)
         if mode and method in self.rules.hidden and self.effect(mode, record) == "dangerous":
             return self._by_table(record, mode, method)
         kind = self.rules.equipment.get(record.equipment_class)
-        reading = self._reader.read(f"{record.description}\n{record.long_text}", kind.traits if kind else frozenset())
+        reading = self._reader.read(record.description, kind.traits if kind else frozenset())
         sign = min(reading.signs, key=lambda sign: _WORST_FIRST.index(self.effect(sign.mode, record)), default=None)
         if mode:
             return self._coded(record, mode, method, reading, sign)

@@ -1,8 +1,8 @@
 """From words to concepts, so that one sign serves three languages, their shorthand and their misspellings."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from fnmatch import translate
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,9 +14,11 @@ _CLAUSE_END = re.compile(r"[;:!?\n()]|[.,](?!\d)|(?<!\d)[.,]|\s[-–]+\s")
 _ABBREVIATED = re.compile(r"\b(max|maks|min|ca|approx|req|ref|zul|iht|pga)\.(?= ?[-\w])", re.IGNORECASE)
 # A tag or a date is one word, so that its digits are never taken for a measurement.
 _WORD = re.compile(
-    r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|(?:(?<!\S)-)?\d+(?:[.,]\d+)?|%|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?"
+    r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|(?:(?<!\S)-)?\d+(?:[.,]\d+)?|[%⋯]|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?"
 )
+_IDENTIFIER = re.compile(r"(?<![\w.,/-])(?:[A-Z0-9]+(?:-[A-Z0-9]+)*-\d\w*|\d{7,})(?![\w/-]|[.,]\d)")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]+)?")
+_OPTIONAL = re.compile(r"(?<=[aou])e|(?<=a)a|['’]")
 _SHORTEST_CORRECTED = 5
 
 
@@ -26,7 +28,12 @@ class Word(NamedTuple):
 
 
 def _folded(word: str) -> str:
-    return re.sub(r"(?<=[aou])e|(?<=a)a|['’]", "", unaccented(word))
+    return word if word.isdigit() else _OPTIONAL.sub("", unaccented(word))
+
+
+def without_identifiers(text: str) -> str:
+    """Tags and order numbers say nothing of a failure, and are often all that tells two texts apart."""
+    return _IDENTIFIER.sub("⋯", text)
 
 
 def _without_stop(found: re.Match[str]) -> str:
@@ -38,6 +45,24 @@ def _without_stop(found: re.Match[str]) -> str:
 def _slips(word: str) -> set[str]:
     """The word with one letter dropped. Two words share such a form if one slip of the hand parts them."""
     return {word, *(word[:at] + word[at + 1 :] for at in range(1, len(word)))}
+
+
+class _Wildcards:
+    """Spellings with a *, of which the first that fits decides."""
+
+    def __init__(self, spellings: list[tuple[str, str]]) -> None:
+        # Each is filed under its first two letters, or else its last two, so that a word is tried against few.
+        self._filed: dict[str, list[tuple[int, str, re.Pattern[str]]]] = defaultdict(list)
+        for place, (concept, spelling) in enumerate(spellings):
+            parts = spelling.split("*")
+            key = f"{parts[0][:2]}*" if len(parts[0]) > 1 else f"*{parts[-1][-2:]}" if len(parts[-1]) > 1 else "*"
+            self._filed[key].append((place, concept, re.compile(".*".join(map(re.escape, parts)))))
+
+    def concept(self, word: str) -> str | None:
+        candidates = (each for key in (f"{word[:2]}*", f"*{word[-2:]}", "*") for each in self._filed.get(key, ()))
+        return min(
+            ((place, concept) for place, concept, fits in candidates if fits.fullmatch(word)), default=(0, None)
+        )[1]
 
 
 class Lexicon:
@@ -55,30 +80,33 @@ class Lexicon:
                     wild.append((concept, spelling))
                 else:
                     self._whole.setdefault(spelling, concept)
-        self._wild = [(concept, "_" in spelling, re.compile(translate(spelling))) for concept, spelling in wild]
+        self._wild = {
+            phrase: _Wildcards([(concept, spelling) for concept, spelling in wild if ("_" in spelling) == phrase])
+            for phrase in (False, True)
+        }
         self._leads = {
             spelling.partition("_")[0] for spelling in (*self._whole, *(each for _, each in wild)) if "_" in spelling
         }
         self._slips = {slip: word for word in map(_folded, misspelt) for slip in _slips(word)}
+        # A plant's notifications repeat their words, and often whole clauses.
         self._concept = lru_cache(maxsize=100_000)(self._look_up)
+        self._word = lru_cache(maxsize=100_000)(
+            lambda word: (Word(word, self._concept(word)), _folded(word) in self._leads)
+        )
+        self._clause = lru_cache(maxsize=50_000)(lambda clause: tuple(self._words(_WORD.findall(clause))))
 
-    def clauses(self, text: str) -> Iterator[tuple[Word, ...]]:
-        for clause in _CLAUSE_END.split(_ABBREVIATED.sub(_without_stop, text)):
-            if words := tuple(self._words(_WORD.findall(clause))):
-                yield words
+    def clauses(self, text: str) -> list[tuple[Word, ...]]:
+        return list(filter(None, map(self._clause, _CLAUSE_END.split(_ABBREVIATED.sub(_without_stop, text)))))
 
     def _words(self, written: list[str]) -> Iterator[Word]:
         at = 0
         while at < len(written):
-            size = 1
-            if _folded(written[at]) in self._leads:
-                phrases = (
-                    size
-                    for size in (3, 2)
-                    if at + size <= len(written) and self._concept("_".join(written[at : at + size])) != UNKNOWN
-                )
-                size = next(phrases, 1)
-            yield Word(" ".join(written[at : at + size]), self._concept("_".join(written[at : at + size])))
+            (word, leads), size = self._word(written[at]), 1
+            for phrase in (written[at : at + 3], written[at : at + 2]) if leads else ():
+                if len(phrase) > 1 and (concept := self._concept("_".join(phrase))) != UNKNOWN:
+                    word, size = Word(" ".join(phrase), concept), len(phrase)
+                    break
+            yield word
             at += size
 
     def _look_up(self, written: str) -> str:
@@ -87,9 +115,8 @@ class Lexicon:
         word = _folded(written[:60])
         if known := self._exact.get(written.lower()) or self._whole.get(word):
             return known
-        for concept, phrase, pattern in self._wild:
-            if phrase == ("_" in word) and word.count("_") < 2 and pattern.match(word):
-                return concept
+        if word.count("_") < 2 and (known := self._wild["_" in word].concept(word)):
+            return known
         meant = (
             sorted(self._slips[slip] for slip in _slips(word) if slip in self._slips)
             if len(word) >= _SHORTEST_CORRECTED and "_" not in word

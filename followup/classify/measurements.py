@@ -12,7 +12,7 @@ _UNITS = {
     "unit": ("amount", 1.0),
     "milliamp": ("current", 1.0),
 }
-_YARDSTICKS = ("limit", "set", "reference", "testgas")
+YARDSTICKS = ("limit", "set", "reference", "testgas")
 
 # A relief valve may lift this far from its set pressure; from the second figure up it has failed.
 _RELIEF_TOLERANCE, _RELIEF_FAILED = 0.03, 0.10
@@ -50,8 +50,8 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
             *clause[max(at - 3, free) : at],
             *(after for after in clause[end : end + 1] if after.concept == "testgas" or not leads),
         ]
-        cues = [other for other in near if other.concept in _YARDSTICKS]
-        cue = min(cues, key=lambda other: _YARDSTICKS.index(other.concept), default=None)
+        cues = [other for other in near if other.concept in YARDSTICKS]
+        cue = min(cues, key=lambda other: YARDSTICKS.index(other.concept), default=None)
         if kind or cue or (at and clause[at - 1].concept in ("open", "low", "reads")) or not word.written.isdigit():
             written = " ".join(each.written for each in [*([cue] if cue else []), *clause[at:end]])
             unit = clause[at + 1].written.lower().removesuffix("g") if kind == "amount" else ""

@@ -8,11 +8,12 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from followup.classify.lexicon import Lexicon, Word
-from followup.classify.measurements import compare
+from followup.classify.lexicon import NUMBER, UNKNOWN, Lexicon, Word
+from followup.classify.measurements import YARDSTICKS, compare
 from followup.plant.spelling import words
 
 _MATCHED = "="
+_MEANINGLESS = frozenset({UNKNOWN, NUMBER, "neutral"})
 # These turn up in the story of an announced failure too, so they do not contradict its alarm.
 _INCIDENTAL = frozenset({"shutdown", "checked", "reference", "found"})
 _HIDDEN_BY = {
@@ -154,11 +155,13 @@ class TextReader:
         self._match = lru_cache(maxsize=50_000)(self._match_signs)
 
     def read(self, text: str, traits: frozenset[str]) -> Reading:
-        reading, clauses = Reading(), list(self._lexicon.clauses(text))
+        reading, clauses = Reading(), self._lexicon.clauses(text)
         everywhere = {word.concept for clause in clauses for word in clause}
         for clause in clauses:
-            _read_detection(reading, clause)
-            self._read_clause(reading, clause, traits, everywhere)
+            concepts = tuple([word.concept for word in clause])
+            if self._phrases or not _MEANINGLESS.issuperset(concepts):
+                _read_detection(reading, clause, concepts)
+                self._read_clause(reading, clause, concepts, traits, everywhere)
         reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
         calm = next((sign.words for sign in reading.signs if sign.name == "nothing was there"), None)
         sensing = not traits.isdisjoint(("sensor", "contact")) and not reading.announced and not reading.hidden_by_test
@@ -175,7 +178,7 @@ class TextReader:
             reading.signs = [sign for sign in reading.signs if not sign.cause]
         elif _acted_on_a_fault(reading, clauses, traits):
             reading.signs.append(Sign("a fault made it act", "SPO", _quoted(clauses[0])))
-        compared = compare(clauses, traits) if "number" in everywhere else None
+        compared = compare(clauses, traits) if NUMBER in everywhere and not everywhere.isdisjoint(YARDSTICKS) else None
         if compared and compared.mode:
             if compared.mode == "NONE":
                 reading.assured = True
@@ -194,12 +197,16 @@ class TextReader:
         return reading
 
     def _read_clause(
-        self, reading: Reading, clause: Sequence[Word], traits: frozenset[str], everywhere: set[str]
+        self,
+        reading: Reading,
+        clause: Sequence[Word],
+        concepts: tuple[str, ...],
+        traits: frozenset[str],
+        everywhere: set[str],
     ) -> None:
-        concepts = tuple(word.concept for word in clause)
         plain = f" {' '.join(words(_quoted(clause)))} " if self._phrases else ""
         own = [Sign("site phrase", mode, phrase.strip()) for mode, phrase in self._phrases if phrase in plain]
-        matches, left = self._match(concepts, traits)
+        matches, left, sound = self._match(concepts, traits)
         reading.signs += own
         for number, first, last, denied in matches:
             sign, said = self._signs[number][0], _quoted(clause[first:last])
@@ -210,10 +217,7 @@ class TextReader:
                 reading.signs.append(
                     Sign(sign["name"], "NONE" if denied else sign["mode"], said, "tried" in sign, "cause" in sign)
                 )
-        ancillary, sound = (
-            next((word for word in clause if word.concept in _ANCILLARY), None),
-            _sound(traits).search(" ".join(left)),
-        )
+        ancillary = next((word for word in clause if word.concept in _ANCILLARY), None)
         # After a repair, that it works says nothing of how it was found.
         as_found = "before" in concepts or {"after", "fix"}.isdisjoint(everywhere)
         if ancillary:
@@ -225,7 +229,8 @@ class TextReader:
         minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
             if (
-                own
+                concept in _MEANINGLESS
+                or own
                 or (minor and concept in _EXCUSED_ON_A_PART)
                 or (concept == "but" and (sound or "confirmed" in concepts))
             ):
@@ -245,13 +250,15 @@ class TextReader:
 
     def _match_signs(
         self, concepts: tuple[str, ...], traits: frozenset[str]
-    ) -> tuple[list[tuple[int, int, int, bool]], list[str]]:
-        """(sign, first word, last word, denied) for each match, and the concepts with the matched ones hidden."""
+    ) -> tuple[list[tuple[int, int, int, bool]], list[str], re.Match[str] | None]:
+        """(sign, first word, last word, denied) for each match; the concepts left; and where those say it is sound."""
         left, matches = list(concepts), []
         ancillary = not _ANCILLARY.isdisjoint(concepts)
         line = " ".join(left)
         for number, (sign, pattern) in enumerate(self._signs):
             if "on" in sign and traits.isdisjoint(sign["on"]):
+                continue
+            if self._named[number].isdisjoint(concepts):
                 continue
             for found in list(pattern.finditer(line)):
                 first, last = _span(found)
@@ -271,14 +278,16 @@ class TextReader:
                 named = self._named[number] | ({"no", "not"} if before or after else set())
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
-        return matches, left
+        return matches, left, _sound(traits).search(line)
 
 
 def _acted_on_a_fault(reading: Reading, clauses: Sequence[Sequence[Word]], traits: frozenset[str]) -> bool:
     """'Coil burnt out, valve went closed': a fault, then the safety action, with nobody asking for it."""
+    if reading.hidden or reading.announced or reading.doubts or not reading.faults:
+        return False
     concepts = [word.concept for clause in clauses for word in clause]
     asked = {"not", "no", "fail", "only", "after", "seconds", "minutes", "cause", "set", "limit", "but", "press"}
-    if reading.hidden or reading.announced or reading.doubts or not reading.faults or asked.intersection(concepts):
+    if asked.intersection(concepts):
         return False
     acts = {"closes": ("close",), "opens": ("open",), "solenoid": ("close", "stop"), "logic": ("close", "stop")}
     return _says(clauses, "tripped") or (
@@ -299,15 +308,21 @@ def _quoted(clause: Sequence[Word]) -> str:
     return " ".join(word.written for word in clause)
 
 
-def _read_detection(reading: Reading, clause: Sequence[Word]) -> None:
-    concepts = [word.concept for word in clause]
+@lru_cache(maxsize=50_000)
+def _announcement(concepts: tuple[str, ...]) -> tuple[re.Match[str] | None, re.Match[str] | None]:
+    """Where a clause says that nothing announced the failure; or else, where it says that something did."""
     line = " ".join(concepts)
     silent = _SILENT.search(line)
-    if not silent and (announced := _ANNOUNCED.search(line)) and not reading.announced:
+    return silent, None if silent else _ANNOUNCED.search(line)
+
+
+def _read_detection(reading: Reading, clause: Sequence[Word], concepts: tuple[str, ...]) -> None:
+    silent, announced = _announcement(concepts)
+    if announced and not reading.announced:
         reading.announced = _quoted(clause[slice(*_span(announced))])
     reading.monitored |= not silent and "monitoring" in concepts
     # A test that passed, or that followed the repair, is not how an announced failure was found.
-    if not (reading.announced and {"ok", "fix"} & set(concepts)):
+    if not (_HIDDEN_BY.keys().isdisjoint(concepts) or (reading.announced and {"ok", "fix"} & set(concepts))):
         for word in (word for word in clause if word.concept in _HIDDEN_BY):
             if word.concept in _INCIDENTAL:
                 reading.hinted = reading.hinted or (_HIDDEN_BY[word.concept], word.written)

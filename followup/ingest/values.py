@@ -14,6 +14,8 @@ _PLACEHOLDERS = frozenset(
     {"", "-", "--", "–", "—", "#", "n/a", "n.a.", "null", "none", "nan", "nat", "(blank)", "(null)", "<null>"}
 )
 
+_PLAIN_ID = re.compile(r"[A-Za-z][\w./-]{0,40}", re.ASCII)
+
 
 def is_blank(text: str) -> bool:
     """'NA' is not among the placeholders: it is a class."""
@@ -34,6 +36,8 @@ def read_id(text: str) -> str:
     """SAP pads ids with zeros and Excel drops them, or turns the id into a number."""
     if text.isascii() and text.isdigit() and len(text) <= MAX_NAME_LENGTH:
         return text.lstrip("0") or "0"
+    if _PLAIN_ID.fullmatch(text):
+        return text
     text = read_name(unicodedata.normalize("NFKC", text))
     if found := re.fullmatch(r"(\d)[.,](\d+)E\+(\d+)", text, re.IGNORECASE):
         if len(found[2]) != int(found[3]):

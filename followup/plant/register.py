@@ -161,7 +161,8 @@ def choices(annotation: Any) -> list[Any]:
 
 def folded(name: str) -> str:
     """A name as it is compared: case, spaces and the kind of dash make no difference."""
-    return "".join(name.split()).casefold().translate(_DASHES)
+    joined = "".join(name.split())
+    return joined.lower() if joined.isascii() else joined.casefold().translate(_DASHES)
 
 
 _DASHES = str.maketrans("‐‑–—−", "-----")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 from followup.plant.errors import FollowupError
 
@@ -89,6 +90,7 @@ _GATE = re.compile(r"cgate\s*\(", re.IGNORECASE)
 _BETA = re.compile(r"(?:beta|β)\s*=", re.IGNORECASE)
 _FRACTION = re.compile(r"([0-9]*[.,]?[0-9]+(?:e-?[0-9]+)?)\s*(%?)(?=\s*[,;)])", re.IGNORECASE)
 _SPACE = re.compile(r"\s*")
+_compiled = cache(re.compile)
 
 
 def notation(structure: Structure) -> str:
@@ -119,7 +121,7 @@ class _Parser:
         self.places = 0
 
     def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
-        found = re.compile(pattern).match(self.text, self.at)
+        found = (_compiled(pattern) if isinstance(pattern, str) else pattern).match(self.text, self.at)
         if found and (space := _SPACE.match(self.text, found.end())):
             self.at = space.end()
         return found

@@ -123,10 +123,11 @@ def as_done(elements: Mapping[str, Element], service: Mapping[str, Service], sta
         partial, proof = _since(done.partial_tests, starts), _since(done.proof_tests, starts)
         proof = np.where(np.isinf(proof), 0.0, proof)
         # An overhaul that nobody logged earns no credit as a proof test.
-        overhaul = _since(_overhauls(element, done, end), starts)
-        ages[tag] = np.stack(
-            [np.minimum(partial, proof), proof, np.where(np.isinf(overhaul), 0.0, np.maximum(overhaul, proof))]
-        )
+        hidden = np.zeros(len(starts))
+        if overhauls := _overhauls(element, done, end):
+            overhaul = _since(overhauls, starts)
+            hidden = np.where(np.isinf(overhaul), 0.0, np.maximum(overhaul, proof))
+        ages[tag] = np.array([np.minimum(partial, proof), proof, hidden])
     return Segments(starts, np.diff(starts, append=end), ages)
 
 
@@ -138,4 +139,4 @@ def _overhauls(element: Element, done: Service, end: float) -> list[float]:
 
 def _since(times: Iterable[float], moments: Array) -> Array:
     ordered = np.array([-np.inf, *sorted(times)])
-    return np.asarray(moments - ordered[np.searchsorted(ordered, moments, side="right") - 1])
+    return np.asarray(moments - ordered[ordered.searchsorted(moments, side="right") - 1])

@@ -1,12 +1,12 @@
 """The basic events of a SIF: each tag's own failure, and the common causes that tags share."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import combinations
 from math import prod
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -77,7 +77,11 @@ def _needed(node: Series | Vote | ContinuousGate) -> int:
 
 
 def alike(vote: Vote, elements: Mapping[str, Element]) -> bool:
-    return len({tuple(sorted(elements[tag].group for tag in places(part))) for part in vote.parts}) == 1
+    return _alike(vote, lambda tag: elements[tag].group)
+
+
+def _alike(vote: Vote, group_of: Callable[[str], Any]) -> bool:
+    return len({tuple(sorted(map(group_of, places(part)))) for part in vote.parts}) == 1
 
 
 @dataclass
@@ -89,17 +93,35 @@ class _Exposed:
 
 
 def _exposed(structure: Structure, elements: Mapping[str, Element]) -> list[_Exposed]:
+    # Only which tags share a group matters, and a plant has few such patterns.
+    numbers: dict[str, int] = {}
+    return _exposed_in(
+        structure,
+        tuple([(tag, numbers.setdefault(elements[tag].group, len(numbers))) for tag in _positions(structure)]),
+    )
+
+
+@lru_cache(maxsize=4096)
+def _positions(structure: Structure) -> dict[str, int]:
+    return {tag: index for index, tag in enumerate(tags_in(structure))}
+
+
+@lru_cache(maxsize=4096)
+def _exposed_in(structure: Structure, grouping: tuple[tuple[str, int], ...]) -> list[_Exposed]:
+    groups = dict(grouping)
     found: list[_Exposed] = []
     for node in walk(structure):
         if isinstance(node, str) or (tolerated := len(node.parts) - _needed(node)) == 0:
             continue
-        stated = node.beta if isinstance(node, Vote) and node.beta is not None and alike(node, elements) else None
-        members: dict[str, set[str]] = defaultdict(set)
-        channels: Counter[str] = Counter()
+        stated = (
+            node.beta if isinstance(node, Vote) and node.beta is not None and _alike(node, groups.__getitem__) else None
+        )
+        members: dict[int, set[str]] = defaultdict(set)
+        channels: Counter[int] = Counter()
         for part in node.parts:
-            channels.update({elements[tag].group for tag in places(part)})
+            channels.update({groups[tag] for tag in places(part)})
             for tag in places(part):
-                members[elements[tag].group].add(tag)
+                members[groups[tag]].add(tag)
         for group, tags in members.items():
             if channels[group] < 2 or len(tags) < 2:
                 continue
@@ -149,7 +171,7 @@ def basic_events(
 
     That order keeps the decision diagram small. `betas` replaces the β of some groups.
     """
-    position = {tag: index for index, tag in enumerate(tags_in(structure))}
+    position = _positions(structure)
     kept: dict[str, Value] = dict.fromkeys(position, 1.0)
     kept_detected = dict(kept)
     events: list[Event] = []
@@ -177,9 +199,9 @@ def basic_events(
             for tag in tags:
                 kept[tag] = kept[tag] * (1 - node.beta)
                 kept_detected[tag] = kept_detected[tag] * (1 - node.beta)
-    events = [event for event in events if np.any(event.share + event.downtime)]
+    events = [event for event in events if np.count_nonzero(event.share + event.downtime)]
     for tag in position:
         element = elements[tag]
         downtime = kept_detected[tag] * element.lambda_dd * element.mttr + element.test_duration / element.test_interval
         events.append(Event("own", (tag,), element.group, kept[tag], element.mrt, downtime))
-    return sorted(events, key=lambda event: (min(position[tag] for tag in event.tags), event.kind == "own"))
+    return sorted(events, key=lambda event: (min(map(position.__getitem__, event.tags)), event.kind == "own"))

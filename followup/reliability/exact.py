@@ -29,6 +29,13 @@ def _gauss_legendre(nodes: int) -> tuple[Array, Array]:
     return (x + 1) / 2, w / 2
 
 
+@lru_cache(maxsize=128)
+def _nodes(lengths: bytes, weights: bytes, count: int) -> tuple[Value, Array, Array]:
+    """Each node's stretch, time within it, and weight. The arrays come as bytes, as most SIFs share a few cycles."""
+    (x, w), spans, shares = _gauss_legendre(count), np.frombuffer(lengths), np.frombuffer(weights)
+    return np.arange(len(spans)).repeat(count), (spans[:, None] * x).ravel(), (shares[:, None] * w).ravel()
+
+
 def cut_order(structure: Structure) -> int:
     """No minimal cut set has more tags than this, so PFD(t) starts as a polynomial of this degree."""
     if isinstance(structure, str):
@@ -41,24 +48,31 @@ def cut_order(structure: Structure) -> int:
 
 @dataclass(frozen=True)
 class Load:
-    """What each event brings: its DU rate, its constant unavailability, and the gates' weights.
+    """What each class of events brings: its DU rate and its constant unavailability; and the gates' weights.
 
-    Each is a float or, for many cases at once, an array of one dimension.
+    `rates` and `downtimes` have a row for each class and a column for each case. `cases` is None for a single one.
     """
 
-    rates: Sequence[Value]
-    downtimes: Sequence[Value]
+    rates: Array
+    downtimes: Array
     weights: Sequence[Value]
+    cases: int | None
 
-    def cases(self) -> int | None:
-        sizes = [value.size for value in (*self.rates, *self.downtimes, *self.weights) if isinstance(value, np.ndarray)]
-        return max(sizes) if sizes else None
+    @classmethod
+    def of(cls, rates: Sequence[Value], downtimes: Sequence[Value], weights: Sequence[Value]) -> "Load":
+        """Each value is a float or, for many cases at once, an array of one dimension."""
+        sizes = [value.size for value in (*rates, *downtimes, *weights) if isinstance(value, np.ndarray)]
+        if not sizes:
+            table = np.array([*rates, *downtimes], dtype=float)[:, None]
+        else:
+            table = np.empty((2 * len(rates), max(sizes)))
+            for row, value in enumerate((*rates, *downtimes)):
+                table[row] = value
+        return cls(table[: len(rates)], table[len(rates) :], weights, max(sizes, default=None))
 
     def part(self, cases: slice) -> "Load":
-        def cut(values: Sequence[Value]) -> list[Value]:
-            return [value[cases] if isinstance(value, np.ndarray) else value for value in values]
-
-        return Load(cut(self.rates), cut(self.downtimes), cut(self.weights))
+        weights = [weight[cases] if isinstance(weight, np.ndarray) else weight for weight in self.weights]
+        return Load(self.rates[:, cases], self.downtimes[:, cases], weights, self.cases)
 
 
 @dataclass(frozen=True)
@@ -75,18 +89,19 @@ class Timeline:
     starts: Array
     lengths: Array
     weights: Array
-    classes: Sequence[int]
+    classes: list[int]
     examples: Sequence[Event]
-    ages: Sequence[Array]
+    ages: Array
     outages: Mapping[int, Array]
 
     def average(self, measure: Measure, load: Load) -> Value:
         """PFDavg, or PFH per hour."""
         segment, elapsed, weight = self._quadrature(load)
         at = self._pfd if measure == "pfd" else self._pfh
-        cases = load.cases()
-        if cases is None:
+        if (cases := load.cases) is None:
             return float(weight @ at(load, segment, elapsed)[:, 0])
+        if cases * len(weight) <= _BATCH:
+            return weight @ at(load, segment, elapsed)
         width = min(cases, max(_BATCH // len(weight), 256))
         height = max(_BATCH // max(width, 1), 1)
         total = np.zeros(cases)
@@ -132,11 +147,10 @@ class Timeline:
         hazards = self._hazards(load, segment, elapsed)
         if measure == "pfd":
             scale, scale_weight = _gauss_legendre(min(self.order // 2 + 2, 12))
-            drivers: Sequence[Value] = hazards
+            drivers = hazards
         else:
             scale, scale_weight, drivers = np.ones(1), np.ones(1), load.rates
-        up = [np.exp(-hazard * scale) for hazard in hazards]
-        down = [-np.expm1(-hazard * scale) for hazard in hazards]
+        up, down = np.exp(-hazards * scale), -np.expm1(-hazards * scale)
         importance = self.tree.importances([down[c] for c in self.classes], load.weights)
         parts = np.array(
             [weight @ (drivers[c] * up[c] * importance[i]) @ scale_weight for i, c in enumerate(self.classes)]
@@ -170,35 +184,28 @@ class Timeline:
             starts=self.starts[picked],
             lengths=self.lengths[picked],
             weights=np.full(most, 1 / most),
-            ages=[age[picked] for age in self.ages],
+            ages=self.ages[:, picked],
         )
 
     def _quadrature(self, load: Load) -> tuple[Value, Array, Array]:
         """Enough nodes for the leading polynomial, and more as the exponentials bend within a stretch."""
-        highest = [rate.max(initial=0.0) if isinstance(rate, np.ndarray) else rate for rate in load.rates]
-        bend = sum(highest[c] for c in self.classes) * self.lengths.max()
-        x, w = _gauss_legendre(min(self.order // 2 + 2 + int(2.5 * sqrt(bend) + 0.6), _MAX_NODES))
-        segment = np.repeat(np.arange(len(self.lengths)), len(x))
-        return segment, np.outer(self.lengths, x).ravel(), np.outer(self.weights, w).ravel()
+        highest = (load.rates[:, 0] if load.cases is None else load.rates.max(axis=1, initial=0.0)).tolist()
+        bend = sum(map(highest.__getitem__, self.classes)) * self.lengths.max()
+        count = min(self.order // 2 + 2 + int(2.5 * sqrt(bend) + 0.6), _MAX_NODES)
+        nodes = _nodes if len(self.lengths) * count <= _BATCH else _nodes.__wrapped__
+        return nodes(self.lengths.tobytes(), self.weights.tobytes(), count)
 
-    def _hazards(self, load: Load, segment: Value, elapsed: Array) -> list[Array]:
-        """Each class's cumulative hazard; rows are moments, columns cases."""
-        cases = load.cases() or 1
-        hazards = []
-        for c, (age, rate, downtime) in enumerate(zip(self.ages, load.rates, load.downtimes, strict=True)):
-            hazard = np.multiply((age[segment] + elapsed)[:, None], rate, out=np.empty((len(elapsed), cases)))
-            if isinstance(downtime, np.ndarray) or downtime:
-                hazard += downtime
-            if c in self.outages:
-                hazard[self.outages[c][segment]] = np.inf
-            hazards.append(hazard)
+    def _hazards(self, load: Load, segment: Value, elapsed: Array) -> Array:
+        """The cumulative hazard, by class, moment and case."""
+        hazards = (self.ages[:, segment] + elapsed)[:, :, None] * load.rates[:, None, :]
+        hazards += load.downtimes[:, None, :]
+        for c, down in self.outages.items():
+            hazards[c, down[segment]] = np.inf
         return hazards
 
     def _down(self, load: Load, segment: Value, elapsed: Array) -> list[Array]:
         hazards = self._hazards(load, segment, elapsed)
-        for hazard in hazards:
-            np.negative(np.expm1(np.negative(hazard, out=hazard), out=hazard), out=hazard)
-        return hazards
+        return list(np.negative(np.expm1(np.negative(hazards, out=hazards), out=hazards), out=hazards))
 
     def _pfd(self, load: Load, segment: Value, elapsed: Array) -> Array:
         down = self._down(load, segment, elapsed)
@@ -230,8 +237,8 @@ def lay_out(
     ages, outages = [], {}
     for event in events:
         down = outage(event.tags[0]) if event.kind == "own" else None
-        clocks = frozenset(id(segments.ages[tag]) for tag in event.tags)
-        amounts = np.asarray(event.share).tobytes(), np.asarray(event.downtime).tobytes()
+        clocks = frozenset([id(segments.ages[tag]) for tag in event.tags])
+        amounts = _hashable(event.share), _hashable(event.downtime)
         key = (event.kind, event.group, event.vote, amounts, clocks, down is not None and event.tags)
         if key not in known:
             known[key] = len(examples)
@@ -241,4 +248,8 @@ def lay_out(
                 outages[known[key]] = down
         classes.append(known[key])
     weights = segments.lengths / (segments.lengths.sum() or 1.0)
-    return Timeline(tree, order, segments.starts, segments.lengths, weights, classes, examples, ages, outages)
+    return Timeline(tree, order, segments.starts, segments.lengths, weights, classes, examples, np.array(ages), outages)
+
+
+def _hashable(amount: Value) -> object:
+    return amount.tobytes() if isinstance(amount, np.ndarray) else amount

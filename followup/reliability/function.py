@@ -1,9 +1,10 @@
 """A safety function, and everything that can be calculated about it."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import get_args
 
 import numpy as np
@@ -28,7 +29,7 @@ from followup.reliability.bdd import Value
 from followup.reliability.blocks import Block, blocks, effective_interval
 from followup.reliability.events import Event, basic_events
 from followup.reliability.exact import Load, Timeline, cut_order, lay_out
-from followup.reliability.fault_tree import fault_tree, gate_weights
+from followup.reliability.fault_tree import FaultTree, fault_tree, gate_weights
 from followup.reliability.formulas import Term
 from followup.reliability.spurious import spurious_trip_rate
 
@@ -37,7 +38,9 @@ Rates = Mapping[str, Value]
 # The hand formulas take 1 − exp(−λτ) to be λτ, which is 5% off at this value.
 _LINEAR_UP_TO = 0.1
 _OPTIMISTIC_BY = 0.05
+_LARGEST = sys.float_info.max
 _STRETCHES_FOR_DRAWS = 48
+_METHODS, _CCF_MODELS = get_args(Method), get_args(CcfModel)
 
 
 @dataclass(frozen=True)
@@ -82,17 +85,17 @@ class SafetyFunction:
     ) -> None:
         known = isinstance(structure, str) and not isinstance(elements, Element) and structure in elements
         self._structure = parse_structure(structure) if isinstance(structure, str) and not known else structure
-        tags = tags_in(self._structure)
+        tags, size, diagnostic, self._gates = _outline(self._structure)
         if isinstance(elements, Element):
             elements = dict.fromkeys(tags, elements)
         if missing := [tag for tag in tags if tag not in elements]:
             raise FollowupError(f"There is no data for {listed(missing)}.")
-        for name, value, choices in (("method", method, Method), ("ccf_model", ccf_model, CcfModel)):
-            if value not in get_args(choices):
-                raise FollowupError(f"'{value}' is no {name}. Choose from {', '.join(get_args(choices))}.")
-        if len(places(self._structure)) > MAX_PLACES:
+        for name, value, choices in (("method", method, _METHODS), ("ccf_model", ccf_model, _CCF_MODELS)):
+            if value not in choices:
+                raise FollowupError(f"'{value}' is no {name}. Choose from {', '.join(choices)}.")
+        if size > MAX_PLACES:
             raise FollowupError(f"The function has more than {MAX_PLACES} tags. Split it.")
-        if method != "iec61508" and any(isinstance(node, Vote) and node.diagnostic for node in walk(self._structure)):
+        if method != "iec61508" and diagnostic:
             raise FollowupError("Only the method iec61508 has a formula for 1oo2D. Choose it, or write 1oo2.")
         self._elements = {tag: elements[tag] for tag in tags}
         self._method: Method = method
@@ -213,8 +216,8 @@ class SafetyFunction:
         return blocks(self._structure, self._elements, self._method)
 
     def _lay_out(self, events: Sequence[Event]) -> Timeline:
-        tree = fault_tree(self._structure, [event.tags for event in events])
-        return lay_out(tree, cut_order(self._structure), events, self._elements, scheduled(self._elements))
+        tree, order = _tree_and_order(self._structure, tuple([event.tags for event in events]))
+        return lay_out(tree, order, events, self._elements, scheduled(self._elements))
 
     def _groups_of(self, event: Event) -> str:
         return " and ".join(dict.fromkeys(self._elements[tag].group for tag in event.tags))
@@ -231,30 +234,32 @@ class SafetyFunction:
 
     def _load(self, timeline: Timeline, rates: Rates, weights: Sequence[Value]) -> Load:
         events = timeline.examples
-        return Load(
+        return Load.of(
             [event.rate(self._elements, rates) for event in events], [event.downtime for event in events], weights
         )
 
     def _single(self, rates: Rates | None) -> Load:
         load = self._load(self._timeline, self._rates(rates), self._timeline.tree.weights)
-        if load.cases() is not None:
+        if load.cases is not None:
             raise FollowupError("Only pfd and pfh take arrays of rates. Give one rate a group.")
         return load
 
     def _figure(
         self, measure: Measure, rates: Rates | None, betas: Rates | None = None, weights: Sequence[Value] | None = None
     ) -> Value:
-        given, shared, gates = self._rates(rates), self._checked("β", betas, 1), gate_weights(self._structure)
+        given, shared, gates = self._rates(rates), self._checked("β", betas, 1), self._gates
         if weights is not None and len(weights) != len(gates):
             raise FollowupError(f"The structure has {len(gates)} gate weights, but {len(weights)} are given.")
         chosen = gates if weights is None else [_within("A gate weight", weight, 1) for weight in weights]
-        shapes = [
+        shapes = {
             value.shape for value in (*given.values(), *shared.values(), *chosen) if isinstance(value, np.ndarray)
-        ]
-        shape = np.broadcast_shapes(*shapes) if shapes else ()
+        }
+        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
 
         def flat(value: Value) -> Value:
-            return np.broadcast_to(value, shape).ravel() if isinstance(value, np.ndarray) else value
+            if not isinstance(value, np.ndarray):
+                return value
+            return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
 
         given, shared = ({group: flat(value) for group, value in values.items()} for values in (given, shared))
         if self._method == "exact":
@@ -293,6 +298,15 @@ def pfd_curve(function: SafetyFunction, rates: Rates | None, points: int) -> tup
     return times, line.pfd_at(function._single(rates), times)
 
 
+def figure_at(function: SafetyFunction, measure: Measure, rates: Rates) -> Value:
+    """`pfd` or `pfh` without their checks, for rates that are sound: one for every group, and arrays alike and flat."""
+    if function._method != "exact":
+        return function._figure(measure, rates)
+    line = function._timeline
+    figure = line.average(measure, function._load(line, rates, function._gates))
+    return np.minimum(figure, 1.0) if measure == "pfd" else figure
+
+
 def exact_figure(function: SafetyFunction, measure: Measure, rates: Rates | None) -> float:
     """The exact method's figure, whichever method the function has."""
     return float(function._timeline.average(measure, function._single(rates)))
@@ -321,7 +335,7 @@ def figures_for_draws(function: SafetyFunction, measure: Measure, typical: Rates
     awkward cycle costs no more for each draw than a plain one.
     """
     if function._method != "exact" or len(function._timeline.lengths) <= _STRETCHES_FOR_DRAWS:
-        return np.asarray(function._figure(measure, draws))
+        return np.asarray(figure_at(function, measure, draws))
     whole, load = function._timeline, function._single(typical)
     thin = whole.thinned(_STRETCHES_FOR_DRAWS, load)
     scale = whole.average(measure, load) / (thin.average(measure, load) or 1.0)
@@ -344,6 +358,18 @@ def as_operated(
     return float(timeline.pfd_at(load, np.array([end]))[0]), min(timeline.average("pfd", load), 1.0)
 
 
+@lru_cache(maxsize=4096)
+def _tree_and_order(structure: Structure, struck: tuple[tuple[str, ...], ...]) -> tuple[FaultTree, int]:
+    return fault_tree(structure, struck), cut_order(structure)
+
+
+@lru_cache(maxsize=4096)
+def _outline(structure: Structure) -> tuple[list[str], int, bool, tuple[float, ...]]:
+    """Its tags, its number of places, whether it has a 1oo2D, and its gates' weights. A plant has few shapes."""
+    diagnostic = any(isinstance(node, Vote) and node.diagnostic for node in walk(structure))
+    return tags_in(structure), len(places(structure)), diagnostic, gate_weights(structure)
+
+
 def _sum(terms: Sequence[Term]) -> Value:
     return sum(term.value for term in terms if not term.step)
 
@@ -352,7 +378,7 @@ def _within(name: str, value: Value, most: float) -> Value:
     if isinstance(value, float) and 0 <= value < most:
         return value
     array = np.asarray(value, dtype=float)
-    if array.size and not (array.min() >= 0 and array.max() <= most and np.isfinite(array.max())):
+    if array.size and not (array.min() >= 0 and array.max() <= min(most, _LARGEST)):
         raise FollowupError(f"{name} must be {'from 0 to 1' if most == 1 else 'a number from zero up'}.")
     return array if array.ndim else float(array)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from sqlalchemy import Connection, DateTime, Select, Table
 from sqlalchemy.dialects import postgresql, sqlite
 
@@ -48,7 +49,7 @@ def select_frames(connection: Connection, query: Select[Any]) -> Iterator[pd.Dat
         cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
         while True:
             rows = cursor.fetchmany(_ROWS_AT_ONCE)
-            yield _frame(np.array(rows, dtype=object).reshape(len(rows), len(types)), types)
+            yield _frame(list(zip(*rows, strict=True)) or [()] * len(types), types)
             if len(rows) < _ROWS_AT_ONCE:
                 return
     finally:
@@ -59,14 +60,17 @@ def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
     return pd.concat(select_frames(connection, query), ignore_index=True)
 
 
-def _frame(grid: np.ndarray, types: Mapping[str, str]) -> pd.DataFrame:
-    columns = {}
-    for index, (name, dtype) in enumerate(types.items()):
-        values = grid[:, index]
-        columns[name] = (
-            pd.to_datetime(values, format="ISO8601").as_unit("s") if dtype == TIME else pd.Series(values, dtype=dtype)
-        )
-    return pd.DataFrame(columns)
+def _frame(columns: Sequence[Sequence[Any]], types: Mapping[str, str]) -> pd.DataFrame:
+    typed = {}
+    for (name, dtype), values in zip(types.items(), columns, strict=True):
+        if dtype == TIME:
+            # SQLite gives text and PostgreSQL gives times. Arrow reads both.
+            typed[name] = pa.array(values).cast(pa.timestamp("us")).to_pandas().astype(TIME)
+        else:
+            typed[name] = pd.Series(
+                pa.array(values, pa.large_string()) if dtype == "str" else np.array(values), dtype=dtype
+            )
+    return pd.DataFrame(typed)
 
 
 def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

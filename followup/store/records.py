@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Row, insert, select
 
+from followup.plant.history import TIME
 from followup.plant.logs import LOGS
 from followup.store import tables
 from followup.store.bulk import insert_frame, select_frame
@@ -45,13 +46,19 @@ def save_source(state: State, records: pd.DataFrame, confirmed: np.ndarray, **ab
 def current_records(state: State, log: str, with_extra: bool = False) -> pd.DataFrame:
     """The latest revision of each record, with its `key`, `number`, `file` and `row`."""
     table, about = tables.records[log], all_sources(state, log)
-    columns = [column for column in table.c if with_extra or column.name != "extra"]
+    # A field that no file had is empty in every row, and need not be fetched.
+    given = {name for source in about for name in source.fields}
+    absent = [name for name in LOGS[log].columns if name not in given]
+    columns = [column for column in table.c if column.name not in absent and (with_extra or column.name != "extra")]
     query = (
         select(*columns)
         .where(table.c.source_id.in_([source.id for source in about]))
         .order_by(table.c.source_id, table.c.position)
     )
     revisions = select_frame(state.connection, query)
+    for name in absent:
+        timed = name in LOGS[log].times
+        revisions[name] = pd.Series(pd.NaT if timed else "", index=revisions.index, dtype=TIME if timed else "str")
     revisions["number"] = revisions["source_id"].to_numpy() << _POSITION_BITS | revisions["position"].to_numpy()
     if state.withdrawn:
         revisions = _still_vouched_for(state, log, revisions)

@@ -4,8 +4,8 @@ A plant has thousands of tags, so some would look bad by chance. Each family of 
 a false discovery rate (Benjamini and Hochberg) of `false_alarm_probability`.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import comb, sqrt
 
 import numpy as np
@@ -102,9 +102,8 @@ def pattern_alerts(
     for name, failures in settled.groupby("group"):
         if name in members and len(failures) > 1:
             trends += _trend(rates[name], members[name], failures["date"])
-            bad_tags += _outliers(members[name], members[name].index, "bad_actor_tag", name)
-            known = members[name][members[name]["model"] != ""]
-            bad_models += _outliers(known, known["model"], "bad_actor_model", name)
+            bad_tags += _outliers(members[name], members[name].index.tolist(), "bad_actor_tag", name)
+            bad_models += _outliers(members[name], members[name]["model"].tolist(), "bad_actor_model", name)
     for family in (trends, bad_tags, bad_models):
         yield from discoveries(family, settings.false_alarm_probability)
     yield from _common_causes(plant, rates, settled)
@@ -128,13 +127,19 @@ def _trend(rate: GroupRate, tags: pd.DataFrame, dates: pd.Series) -> Iterator[_T
     yield p, Alert("rising_du_rate", rate.group.group, "warning", message)
 
 
-def _outliers(tags: pd.DataFrame, by: pd.Index | pd.Series, kind: str, group: str) -> Iterator[_Tested]:
+def _outliers(tags: pd.DataFrame, by: Sequence[str], kind: str, group: str) -> Iterator[_Tested]:
     """Given the group's failures, does a tag or a model have more than its share of the time in service explains?"""
-    totals = tags.groupby(by)[["failures", "calendar_h"]].sum()
-    failures, hours = int(totals["failures"].sum()), totals["calendar_h"].sum()
-    if len(totals) < 2:
+    counts: Counter[str] = Counter()
+    times: dict[str, float] = defaultdict(float)
+    for name, count, own_hours in zip(by, tags["failures"].tolist(), tags["calendar_h"].tolist(), strict=True):
+        if name:
+            counts[name] += count
+            times[name] += own_hours
+    failures, hours = counts.total(), sum(times.values())
+    if len(times) < 2:
         return
-    for name, count, own_hours in totals.itertuples():
+    for name, own_hours in sorted(times.items()):
+        count = counts[name]
         alert = None
         if count > 1:
             message = (

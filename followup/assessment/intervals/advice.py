@@ -1,6 +1,6 @@
 """The plan as advice: for each group an action, its reason, and what it costs."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -172,7 +172,7 @@ class Advice:
 
     def _breaking(self, unit: Unit, hours: float) -> Iterator[Verdict]:
         """The cured SIFs that would miss their limit if this one unit had another interval."""
-        changed = self.plan | {unit: hours}
+        changed = ChainMap({unit: hours}, self.plan)
         return (
             v
             for v in self._tightest_first(unit)

@@ -8,8 +8,9 @@ from followup.assessment.verdicts import Verdict
 from followup.plant.element import Measure
 
 # Scaling a rate is much like scaling the interval, and is cheap. Only the SIFs that it puts
-# this near their limit, and at most this many, are then calculated in full.
-_NEAR = 0.7
+# this near their limit, and at most this many, are then calculated in full. It also scales
+# what the interval does not, such as repair time, so for a longer interval it errs high.
+_NEAR_IF_SHORTER, _NEAR_IF_LONGER = 0.7, 0.9
 _MOST_CHECKED = 12
 _FACTORS = np.array([1 / 48, 1 / 12, 1 / 4, 1 / 2, 1, 1.5, 2, 3, 4, 8, 48])
 
@@ -29,23 +30,17 @@ def budget_interval(problem: Problem, unit: Unit) -> float | None:
     if not sifs:
         return None
     curves = np.array([_scaled(v.model, v.required.measure)[unit.group] - np.log(v.required.limit) for v in sifs])
-    cap = min(map(problem.cap, problem.sifs[unit]))
+    # PFH follows the rate but hardly the interval, so for it the guess is today's figure at least.
+    least = np.where([v.required.measure == "pfh" for v in sifs], curves[:, _FACTORS == 1][:, 0], -np.inf)
+    cap, current = min(map(problem.cap, problem.sifs[unit])), problem.current(unit)
+    missing = [verdict for verdict in sifs if not verdict.upper_meets]
     for hours in reversed([hours for hours in problem.allowed(unit) if hours <= cap]):
-        at = np.interp(np.log(hours / problem.current(unit)), np.log(_FACTORS), np.arange(len(_FACTORS)))
+        at = np.interp(np.log(hours / current), np.log(_FACTORS), np.arange(len(_FACTORS)))
         low = min(int(at), len(_FACTORS) - 2)
-        guesses = curves[:, low] + (at - low) * (curves[:, low + 1] - curves[:, low])
-        # PFH follows the rate but hardly the interval, so for it the guess is today's figure at least.
-        guesses = np.where(
-            [v.required.measure == "pfh" for v in sifs], np.maximum(guesses, curves[:, _FACTORS == 1][:, 0]), guesses
-        )
-        suspects = [
-            sifs[index]
-            for index in np.argsort(-guesses, kind="stable")[:_MOST_CHECKED]
-            if guesses[index] >= np.log(_NEAR)
-        ]
-        if all(
-            problem.holds(verdict, {unit: hours}) for verdict in [*(v for v in sifs if not v.upper_meets), *suspects]
-        ):
+        guesses = np.maximum(curves[:, low] + (at - low) * (curves[:, low + 1] - curves[:, low]), least)
+        near = np.log(_NEAR_IF_LONGER if hours > current else _NEAR_IF_SHORTER)
+        suspects = [sifs[at] for at in np.argsort(-guesses, kind="stable")[:_MOST_CHECKED] if guesses[at] >= near]
+        if all(problem.holds(verdict, {unit: hours}) for verdict in [*suspects, *missing]):
             return hours
     return None
 
@@ -56,8 +51,9 @@ def _scaled(model: Model, measure: Measure) -> dict[str, np.ndarray]:
     def calculate() -> dict[str, np.ndarray]:
         own = np.eye(len(model.rates), dtype=bool)[:, :, None]
         rates = {
-            name: rate * np.where(own[row], _FACTORS, 1) for row, (name, rate) in enumerate(model.planning.items())
+            name: rate * np.where(own[row], _FACTORS, 1).ravel()
+            for row, (name, rate) in enumerate(model.planning.items())
         }
-        return dict(zip(rates, np.log(model.at(measure, rates) + 1e-300), strict=True))
+        return dict(zip(rates, np.log(model.at(measure, rates) + 1e-300).reshape(len(rates), -1), strict=True))
 
     return model.remember(("scaled", measure), calculate)
