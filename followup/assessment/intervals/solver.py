@@ -6,7 +6,7 @@ every SIF's own method. A SIF that fails gets its bound, or, if it has one, a cu
 that choice. No feasible plan is ever cut off, so the first solution that passes is optimal.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from followup.assessment.intervals.problem import Problem, Unit
+from followup.assessment.intervals.problem import Plan, Problem, Unit
 from followup.assessment.verdicts import Verdict
 from followup.plant.errors import FollowupError
 from followup.plant.structure import Series, Structure, Vote, places, series
@@ -25,6 +25,7 @@ from followup.reliability.function import peak_pfd
 # Past these, the search settles for a plan that is safe but not proved cheapest. They count work,
 # not time, so that the same inputs give the same plan on any machine.
 _EXACT_ROUNDS = 25
+_EXACT_CHOICES = 20_000
 _MAX_NODES = 2_000
 _MAX_COMBINATIONS = 2_500
 
@@ -55,6 +56,9 @@ class _Module:
     overlap: float
 
 
+_Bounds = Mapping[str, list[_Module]]
+
+
 def _in_series(structure: Structure) -> Iterator[Structure]:
     if isinstance(structure, Series) or (isinstance(structure, Vote) and structure.k == len(structure.parts)):
         for part in structure.parts:
@@ -69,6 +73,10 @@ def independent_parts(structure: Structure) -> list[Structure]:
         sharing = [other for other in parts if not set(places(other)).isdisjoint(places(part))]
         parts = [*(other for other in parts if other not in sharing), series([*sharing, part])]
     return parts
+
+
+def _units_of(bounds: _Bounds) -> list[Unit]:
+    return sorted({unit for modules in bounds.values() for module in modules for unit in module.units})
 
 
 def solve(problem: Problem) -> Solution:
@@ -86,23 +94,40 @@ class _Search:
     def run(self) -> Solution:
         plan = {unit: choices[-1] for unit, choices in self.options.items()}
         given_up: set[str] = set()
-        rounds = 0
+        rounds = work = 0
+        unchecked: Iterable[Verdict] = self.problem.verdicts.values()
         while broken := [
             verdict
-            for name, verdict in self.problem.verdicts.items()
-            if name not in given_up and name not in self.hopeless and not self.problem.holds(verdict, plan)
+            for verdict in unchecked
+            if verdict.sif.sif not in given_up
+            and verdict.sif.sif not in self.hopeless
+            and not self.problem.holds(verdict, plan)
         ]:
             for verdict in broken:
                 self._learn(verdict, plan)
             rounds += 1
-            self.proved &= rounds <= _EXACT_ROUNDS
-            if self.bounds:
-                chosen, given_up = self._optimise(cautious=rounds > _EXACT_ROUNDS)
-                plan |= chosen
+            work += sum(len(self.options[unit]) for unit in _units_of(self.bounds))
+            excused = given_up
+            if rounds <= _EXACT_ROUNDS and (work <= _EXACT_CHOICES or rounds == 1):
+                chosen, given_up = self._optimise(self.bounds, self.options, cautious=False)
+            else:
+                chosen, more = self._mend(broken, plan)
+                given_up = given_up | more
+            moved = [verdict for unit in chosen if chosen[unit] != plan[unit] for verdict in self.problem.sifs[unit]]
+            again = [*broken, *moved, *(self.problem.verdicts[name] for name in sorted(excused - given_up))]
+            unchecked = {verdict.sif.sif: verdict for verdict in again}.values()
+            plan |= chosen
         incurable = {
             name for name in given_up | self.hopeless if not self.problem.holds(self.problem.verdicts[name], plan)
         }
         return Solution(plan, frozenset(incurable), self.proved)
+
+    def _mend(self, broken: Sequence[Verdict], plan: Plan) -> tuple[dict[Unit, float], set[str]]:
+        """Cure just these SIFs, by shortening only, so that the rest of the plan stands."""
+        bounds = {name: self.bounds[name] for verdict in broken if (name := verdict.sif.sif) in self.bounds}
+        self.proved &= not bounds
+        shorter = {unit: [hours for hours in self.options[unit] if hours <= plan[unit]] for unit in _units_of(bounds)}
+        return self._optimise(bounds, shorter, cautious=True)
 
     def _learn(self, verdict: Verdict, plan: dict[Unit, float]) -> None:
         name = verdict.sif.sif
@@ -153,15 +178,26 @@ class _Search:
         )
         return list(dict.fromkeys(together))
 
-    def _optimise(self, cautious: bool) -> tuple[dict[Unit, float], set[str]]:
+    def _optimise(
+        self, bounds: _Bounds, options: Mapping[Unit, list[float]], cautious: bool
+    ) -> tuple[dict[Unit, float], set[str]]:
         """When `cautious`, the plain sum is used: it is an upper bound, so whatever meets it passes."""
-        program = _Program()
-        tables = {module.units: module.loads for modules in self.bounds.values() for module in modules}
-        units = sorted({unit for together in tables for unit in together})
+        if not bounds:
+            return {}, set()
+        program, units = _Program(), _units_of(bounds)
+        tables = {
+            module.units: [
+                choice
+                for choice in module.loads
+                if all(hours in options[unit] for unit, hours in zip(module.units, choice, strict=True))
+            ]
+            for modules in bounds.values()
+            for module in modules
+        }
         extra = {
-            (unit, hours): self.problem.cost(unit, hours) - self.problem.cost(unit, self.options[unit][-1])
+            (unit, hours): self.problem.cost(unit, hours) - self.problem.cost(unit, options[unit][-1])
             for unit in units
-            for hours in self.options[unit]
+            for hours in options[unit]
         }
         # The solver stops within an absolute gap of 1e-6, so the smallest saving is made large beside it.
         scale = 1 / max(
@@ -171,27 +207,27 @@ class _Search:
             ((unit,), (hours,)): program.variable(cost * scale) for (unit, hours), cost in extra.items()
         }
         for unit in units:
-            program.require({picked[(unit,), (hours,)]: 1 for hours in self.options[unit]}, 1, 1)
-        for together, loads in ((together, loads) for together, loads in tables.items() if len(together) > 1):
-            picked |= {(together, choice): program.variable(0, integral=False) for choice in loads}
+            program.require({picked[(unit,), (hours,)]: 1 for hours in options[unit]}, 1, 1)
+        for together, choices in (table for table in tables.items() if len(table[0]) > 1):
+            picked |= {(together, choice): program.variable(0, integral=False) for choice in choices}
             for place, unit in enumerate(together):
-                for hours in self.options[unit]:
-                    terms = {picked[together, choice]: 1.0 for choice in loads if choice[place] == hours}
+                for hours in options[unit]:
+                    terms = {picked[together, choice]: 1.0 for choice in choices if choice[place] == hours}
                     program.require(terms | {picked[(unit,), (hours,)]: -1}, 0, 0)
         # Giving a SIF up costs more than all the tests together, so it happens only where nothing else works.
-        penalty = 1 + scale * sum(extra[unit, self.options[unit][0]] for unit in units)
-        excuses = {name: program.variable(penalty) for name in self.bounds}
-        for name, modules in self.bounds.items():
+        penalty = 1 + scale * sum(extra[unit, options[unit][0]] for unit in units)
+        excuses = {name: program.variable(penalty) for name in bounds}
+        for name, modules in bounds.items():
             terms, room = {excuses[name]: -_OUT_OF_REACH * len(modules)}, 1 - 1e-4 * cautious
             for module in modules:
-                for choice, load in module.loads.items():
-                    weighted = load * (1 if cautious else module.overlap)
+                for choice in tables[module.units]:
+                    weighted = module.loads[choice] * (1 if cautious else module.overlap)
                     if module.units:
                         terms[picked[module.units, choice]] = terms.get(picked[module.units, choice], 0) + weighted
                     else:
                         room -= weighted
             program.require(terms, -np.inf, room)
-        for name, cut in self.cuts:
+        for name, cut in (cut for cut in self.cuts if cut[0] in bounds and cut[1].items() <= extra.keys()):
             program.require(
                 {picked[(unit,), (hours,)]: 1 for unit, hours in cut.items()} | {excuses[name]: -1},
                 -np.inf,
@@ -200,8 +236,8 @@ class _Search:
         values, optimal = program.solve()
         self.proved &= optimal
         if values is None:
-            shortest = {unit: self.options[unit][0] for unit in units}
-            return shortest, set(self.bounds)
+            shortest = {unit: options[unit][0] for unit in units}
+            return shortest, set(bounds)
         plan = {unit: hours for unit, hours in extra if values[picked[(unit,), (hours,)]] > 0.5}
         return plan, {name for name, excuse in excuses.items() if values[excuse] > 0.5}
 
