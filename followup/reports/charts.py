@@ -7,10 +7,23 @@ import altair as alt
 import numpy as np
 import pandas as pd
 import vl_convert
+from altair.utils import schemapi
 
 from followup.reports.fields import COLOURS, graded
 
 Chart = Any
+
+# Altair would check every part against its schema as it is made, which takes most of a second for each chart.
+schemapi.disable_debug_mode()
+
+_LOOKS = {
+    "autosize": {"type": "fit-x", "contains": "padding"},
+    "config": {
+        "font": "Liberation Sans, Arial, Helvetica, sans-serif",
+        "view": {"stroke": None},
+        "axis": {"gridColor": "#e8ebef"},
+    },
+}
 
 BLUE, GREY = "#1f5fa8", "#7a8594"
 _SCIENTIFIC = "format(datum.value, '.0e')"
@@ -22,17 +35,11 @@ BELOW = alt.Legend(orient="bottom", title=None, labelLimit=300)
 
 
 def vega_lite(chart: Chart) -> dict[str, Any]:
-    styled = (
-        chart.properties(autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
-        .configure(font="Liberation Sans, Arial, Helvetica, sans-serif")
-        .configure_view(stroke=None)
-        .configure_axis(gridColor="#e8ebef")
-    )
-    return styled.to_dict(validate=False)
+    return chart.to_dict(validate=False) | _LOOKS
 
 
 def svg(chart: Chart, width: int = 640) -> str:
-    return vl_convert.vegalite_to_svg(vega_lite(chart.properties(width=width)), allowed_base_urls=[])
+    return vl_convert.vegalite_to_svg(vega_lite(chart) | {"width": width}, allowed_base_urls=[])
 
 
 def log_axis(values: Sequence[float] | pd.Series, title: str, scientific: bool = True) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from followup.store import tables
 from followup.store.bulk import batches, insert_new
 
 # A long table is cut into slices, so that a night's new rows leave the older slices as they were.
-_ROWS_IN_SLICE = 10_000
+_ROWS_IN_SLICE = 2_000
 
 # For each column: its name, its type, and the digests of its slices.
 Layout = list[tuple[str, str, list[str]]]
