@@ -3,10 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo dashboard test lint
 
 demo: $(VENV)/installed
 	$(BIN)/followup demo
+
+dashboard: followup-demo/followup.db $(VENV)/installed
+	$(BIN)/followup dashboard --db $<
+
+followup-demo/followup.db:
+	$(MAKE) demo
 
 test: $(VENV)/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal

@@ -26,9 +26,9 @@ GOAL_SECONDS, VISITS = 2, 5
 
 # The page has run to its end, nothing of the last page is left, and every chart has been drawn.
 DRAWN = """path => document.querySelector('[data-test-script-state="notRunning"]')
-    && location.pathname == path && document.querySelector('h1') && document.querySelector('h1').innerText != window.left
+    && location.pathname == path && (document.querySelector('h1')?.innerText ?? window.left) != window.left
     && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-    && [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].every(each => each.querySelector('svg, canvas'))
+    && [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')].every(it => it.querySelector('svg, canvas'))
 """
 
 

@@ -51,9 +51,8 @@ def main():
             sizes.append(megabytes(database))
     # The second night is left out, as in it every alert turns from new to open.
     nightly = (sizes[-1] - sizes[1]) / NIGHTS
-    print(
-        f"With ten years of records: {sizes[0]:.1f} MB. Each night: {nightly:.3f} MB. Ten years of nights: {3.652 * nightly:.2f} GB."
-    )
+    print(f"With ten years of records: {sizes[0]:.1f} MB.")
+    print(f"Each night: {nightly:.3f} MB. Ten years of nights: {3.652 * nightly:.2f} GB.")
 
 
 if __name__ == "__main__":

@@ -4,11 +4,13 @@ import doctest
 import re
 import shlex
 import tomllib
+from datetime import date
 from pathlib import Path
 
 import followup.reliability as api
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.site_mapping import parse_mapping
+from followup.operations.config import load_config
 from followup.plant.register import TABLES, columns
 from tests.conftest import REGISTER
 from tests.ingest.test_formats import xlsx
@@ -56,6 +58,28 @@ def test_the_steps_for_ones_own_plant_run(followup):
     followup.write("demands.csv", "sif,time\nSIF-1,2022-02-02\n")
     for arguments in commands("your-plant.md"):
         assert followup(*arguments).out
+
+
+def test_the_operating_steps_run(followup):
+    for name, text in REGISTER.items():
+        followup.write(f"inbox/main/{name}", text)
+    followup.write("inbox/main/tests.csv", f"tag,date,result\nXV-1,{date.today()},pass\n")
+    for arguments in commands("operating.md"):
+        assert followup(*arguments).out
+
+
+def test_the_settings_examples_are_valid(followup):
+    text = "".join(examples(name, "toml")[0] for name in ("validation.md", "operating.md", "dashboard.md"))
+    config = load_config(followup.write("followup.toml", text))
+    assert config.common.settings.rate_model == "hierarchical"
+    assert config.services.nightly.complete_logs
+    assert config.services.sign_in.may_view("someone@example.com")
+
+
+def test_every_link_between_the_pages_leads_to_a_file():
+    for path in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for target in re.findall(r"\]\((?!https:)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), f"{path.name}: {target}"
 
 
 def test_the_mapping_and_rules_examples_are_valid():

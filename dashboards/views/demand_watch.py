@@ -9,8 +9,8 @@ from markupsafe import Markup
 from followup.plant.wording import counted, percent
 from followup.reports.document import Paragraph
 from followup.reports.fields import by_demand, graded, tone
-from followup.reports.sections import demand_chart, demand_rule, demand_story, sif_title
-from followup.reports.sif_sheet import high_demand_needs
+from followup.reports.sections.demands import demand_chart, demand_rule, demand_story
+from followup.reports.sif_sheet import high_demand_needs, sif_title
 
 from ..parts import banner, caption, chart, chosen, heading, html, link, paged
 from ..visit import Visit

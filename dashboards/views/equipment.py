@@ -5,7 +5,7 @@ import streamlit as st
 from followup.plant.wording import counted, plain, scientific
 from followup.reports import detail_charts, headlines, trail
 from followup.reports.document import Tiles
-from followup.reports.sections import by_surprise
+from followup.reports.sections.rates import by_surprise
 
 from ..parts import chart, chosen, heading
 from ..visit import Visit

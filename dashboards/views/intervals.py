@@ -8,7 +8,7 @@ from followup.assessment.what_if import Changes, what_if
 from followup.plant.units import MONTH, YEAR, parse_quantity
 from followup.reports.document import Paragraph
 from followup.reports.formats import Format, as_csv, render_report, report_name
-from followup.reports.sections import BEFORE_CHANGING, PLAN_KEY, plan_summary
+from followup.reports.sections.intervals import BEFORE_CHANGING, PLAN_KEY, plan_summary
 
 from ..parts import banner, caption, explained, heading
 from ..visit import Visit

@@ -6,8 +6,7 @@ from followup.reports import detail_charts, trail
 from followup.reports.block_diagram import block_diagram
 from followup.reports.document import Figure, table_of
 from followup.reports.fields import by_measure, graded, tone
-from followup.reports.sections import sif_title
-from followup.reports.sif_sheet import requirement_table
+from followup.reports.sif_sheet import requirement_table, sif_title
 
 from ..parts import banner, caption, chart, chosen, heading, link
 from ..visit import Visit

@@ -20,7 +20,7 @@ from followup.assessment.review_queue import review_queue
 from followup.assessment.sifs_view import SIF_COLUMNS, sif_row
 from followup.assessment.study import Study
 from followup.bayes.fits import Sampler
-from followup.plant.alerts import Alert
+from followup.plant.alerts import TITLES, Alert
 from followup.plant.history import TIME, History
 from followup.plant.logs import LOGS
 from followup.plant.register import Plant
@@ -64,14 +64,32 @@ def _advice(study: Study) -> Advice:
     problem = Problem(
         study.calculator, study.verdicts, study.settings, study.records.spans["tests"] is not None, retired
     )
-    unmatched = study.records.unmatched
+    return Advice(problem, _doubt(study), _missing_tests(study))
+
+
+def _doubt(study: Study) -> str:
+    """What must be said beside every extension."""
+    unmatched, sentences = study.records.unmatched, []
     unread = len(study.history.rejects) + int(unmatched.loc[~unmatched["dismissed"], "records"].sum())
-    doubts = [
-        counted(count, what)
-        for count, what in ((unread, "rejected or unmatched record"), (len(study.history.refused), "unread file"))
-        if count
-    ]
-    return Advice(problem, f"First mend or dismiss the {listed(doubts)}: a failure may be missing." if doubts else "")
+    counts = ((unread, "rejected or unmatched record"), (len(study.history.refused), "unread file"))
+    if things := [counted(count, what) for count, what in counts if count]:
+        sentences.append(f"First mend or dismiss the {listed(things)}: a failure may be missing.")
+    logs = data.log_alerts(study.records, study.history.now, study.settings)
+    if flaws := [f"{TITLES[a.kind].lower()} ({a.subject})" for a in logs if a.subject not in ("demands", "bypasses")]:
+        sentences.append(f"The record may be too good, so first see to these alerts: {listed(flaws)}.")
+    return " ".join(sentences)
+
+
+def _missing_tests(study: Study) -> dict[str, str]:
+    """By group. A tag's last test vouches for all the time before it, which a lost failed test would make untrue."""
+    logged = study.records.proof_tests["tag"].value_counts().reindex(study.tags.index, fill_value=0)
+    intervals = [study.plant.elements[tag].test_interval for tag in study.tags.index]
+    counts = pd.DataFrame({"logged": logged, "due": study.tags["calendar_h"] // intervals})
+    return {
+        group: f"The log has {logged:,} of the {due:,.0f} proof tests that were due; check that none is missing."
+        for group, logged, due in counts.groupby(study.tags["group"]).sum().itertuples()
+        if logged < due / 2
+    }
 
 
 def _sifs_view(study: Study) -> pd.DataFrame:

@@ -31,7 +31,8 @@ def tag_exposure(plant: Plant, records: Records, du: pd.DataFrame, until: pd.Tim
     table["last_proof_test"] = records.proof_tests.groupby("tag")["date"].max().reindex(table.index)
     table["du_failures"] = du.groupby("tag").size().reindex(table.index, fill_value=0)
     if "tests" in records.imported:
-        last_failure = du.groupby("tag")["date"].max().reindex(table.index)
+        # An unclear record counts against the tag, but may be no failure, and so shows nothing of the time before it.
+        last_failure = du[~du["needs_review"]].groupby("tag")["date"].max().reindex(table.index)
         revealed = pd.concat([table["last_proof_test"], last_failure], axis=1).max(axis=1).astype(TIME)
         table["revealed"] = revealed.fillna(table["start"]).clip(upper=table["end"])
     else:

@@ -100,6 +100,13 @@ def reason(verdict: Verdict, calculator: Calculator, cleared: Verdict | None, pe
             f"PFD describes the risk only with tests less than {duration(2 * YEAR / verdict.demand.rate)} apart; "
             "look at PFH too."
         )
+    if measure == "pfh" and verdict.status == "ok" and not verdict.sif.measure and verdict.sif.mode != "continuous":
+        pfd, limit = verdict.model.figures("pfd")[1], required.limits["pfd"]
+        if not meets(pfd, limit):
+            sentences.append(
+                f"It passes only because high demand is judged by PFH: its PFD, {figure('pfd', pfd)}, is not below "
+                f"{figure('pfd', limit)}."
+            )
     if cleared and cleared.status != verdict.status:
         sentences.append(
             f"It would be {STATUS[cleared.status]} if the {counted(pending, 'record')} awaiting review "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from followup.plant.history import TIME, History
-from followup.plant.units import YEAR
+from followup.plant.units import MONTH, YEAR
 
 HOUR = pd.Timedelta(hours=1)
 
@@ -23,9 +23,12 @@ _Period = tuple[pd.Timestamp, pd.Timestamp]
 
 @dataclass(frozen=True)
 class Span:
+    """`gaps` are no evidence. `doubted` are declared to be, though they are too quiet for this log."""
+
     start: pd.Timestamp
     end: pd.Timestamp
     gaps: tuple[_Period, ...] = ()
+    doubted: tuple[_Period, ...] = ()
 
     @property
     def hours(self) -> float:
@@ -53,25 +56,41 @@ def span_of(history: History, times: Mapping[str, pd.Series]) -> Span | None:
     if not starts or not ends or min(starts) > max(ends):
         return None
     shortest = _SHORTEST_GAP_IN_TESTS if "tests" in times else _SHORTEST_GAP
-    return Span(
-        min(starts), max(ends), _gaps(moments, [(first, last) for first, last in declared if first and last], shortest)
-    )
-
-
-def _gaps(moments: pd.Series, vouched: list[_Period], shortest: float) -> tuple[_Period, ...]:
+    vouched = [(first, last) for first, last in declared if first and last]
     days = pd.DatetimeIndex(moments.dt.normalize().unique()).sort_values()
+    too_long = _too_long_for_chance(days, shortest)
+    silences = [(days[at], days[at + 1]) for at in np.flatnonzero((days[1:] - days[:-1]) / HOUR > too_long)]
+    gaps = _less(silences, vouched)
+    gaps += _less(_between_exports(vouched, days), gaps)
+    edges = [(min(starts), days[0]), (days[-1], max(ends))] if len(days) else []
+    doubted = [(first, last) for first, last in edges if (last - first) / HOUR > too_long]
+    return Span(min(starts), max(ends), tuple(sorted(gaps)), tuple(doubted))
+
+
+def _too_long_for_chance(days: pd.DatetimeIndex, shortest: float) -> float:
+    """In hours. In a log with few records, no silence is."""
     lengths = np.asarray((days[1:] - days[:-1]) / HOUR)
     usual = lengths[lengths <= shortest]
-    if len(usual) < _BUSY_DAYS:
-        return ()
-    gaps = [
-        (days[at], days[at + 1])
-        for at in np.flatnonzero(lengths > max(shortest, usual.mean() * log(len(usual) / _BY_CHANCE)))
+    return max(shortest, usual.mean() * log(len(usual) / _BY_CHANCE)) if len(usual) >= _BUSY_DAYS else np.inf
+
+
+def _between_exports(vouched: list[_Period], days: pd.DatetimeIndex) -> list[_Period]:
+    """Where exports declare their periods, one that is missing leaves a stretch with no record between two of them."""
+    if not vouched:
+        return []
+    holes = _less([(min(first for first, _ in vouched), max(last for _, last in vouched))], vouched)
+    return [
+        (first, last)
+        for first, last in holes
+        if (last - first) / HOUR > MONTH and days.searchsorted(first, "right") == days.searchsorted(last)
     ]
-    for first, last in vouched:
-        pieces = [piece for start, end in gaps for piece in ((start, min(end, first)), (max(start, last), end))]
-        gaps = [(start, end) for start, end in pieces if start < end]
-    return tuple(gaps)
+
+
+def _less(periods: list[_Period], others: list[_Period]) -> list[_Period]:
+    for first, last in others:
+        pieces = [piece for start, end in periods for piece in ((start, min(end, first)), (max(start, last), end))]
+        periods = [(start, end) for start, end in pieces if start < end]
+    return periods
 
 
 def hours_within(span: Span | None, starts: pd.Series, ends: pd.Series) -> pd.Series:

@@ -4,8 +4,9 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from followup.classify.lexicon import without_identifiers
+from followup.classify.reading import Reading, Sign
 from followup.classify.rulebook import Effect, Rulebook
-from followup.classify.text import Reading, Sign, TextReader
+from followup.classify.text import TextReader
 from followup.plant.logs import FailureClass
 
 

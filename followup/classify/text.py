@@ -1,30 +1,21 @@
-"""What a notification's free text shows: failure modes, how the failure was found, and grounds for doubt."""
+"""What a notification's free text shows: signs of failure modes, and grounds for doubt."""
 
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
+from followup.classify.detection import read_detection
 from followup.classify.lexicon import NUMBER, UNKNOWN, Lexicon, Word
 from followup.classify.measurements import YARDSTICKS, compare
+from followup.classify.patterns import compiled, quoted, span
+from followup.classify.reading import Reading, Sign
 from followup.plant.spelling import words
 
 _MATCHED = "="
 _MEANINGLESS = frozenset({UNKNOWN, NUMBER, "neutral"})
-# These turn up in the story of an announced failure too, so they do not contradict its alarm.
-_INCIDENTAL = frozenset({"shutdown", "checked", "reference", "found"})
-_HIDDEN_BY = {
-    "partialtest": "partial test",
-    **dict.fromkeys(("test", "leaktest", "testgas"), "proof test"),
-    "maintenance": "maintenance",
-    "inspection": "inspection",
-    **dict.fromkeys(("reference", "checked"), "inspection"),
-    **dict.fromkeys(("round", "found"), "casual observation"),
-    "shutdown": "demand",
-}
 _FAULTS = frozenset({"fail", "bad", "lost"})
 # Any of these that no sign explains stops a record from being cleared. The faint ones do not stop an S.
 _FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike", "outside"})
@@ -57,48 +48,9 @@ _EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "
 _ANCILLARY = frozenset({"part", "testpart"})
 
 
-class Sign(NamedTuple):
-    name: str
-    mode: str
-    words: str
-    tried: bool = False
-    cause: bool = False
-
-
-@dataclass
-class Reading:
-    """`faults`, `doubts` and `faint` are words of trouble that no sign explains; `faults` say that something broke.
-
-    `shortfall` is a clause that says that something did not perform, but not how. `hidden` and
-    `hinted` are a detection method with the word that shows it. `monitored` says that the announcement came
-    from monitoring that needs no demand, and `assured` that the function was sound as found.
-    """
-
-    signs: list[Sign] = field(default_factory=list)
-    faults: list[Word] = field(default_factory=list)
-    doubts: list[Word] = field(default_factory=list)
-    faint: list[Word] = field(default_factory=list)
-    shortfall: str | None = None
-    hidden: tuple[str, str] | None = None
-    hinted: tuple[str, str] | None = None
-    announced: str | None = None
-    monitored: bool = False
-    still_works: bool = False
-    assured: bool = False
-
-    @property
-    def hidden_by_test(self) -> bool:
-        return self.hidden is not None and self.hidden[0] in ("proof test", "partial test")
-
-
 @cache
 def vocabulary() -> dict[str, Any]:
     return tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
-
-
-def _compiled(patterns: Sequence[str]) -> re.Pattern[str]:
-    either = "|".join(pattern.replace(" ~ ", r"(?: \S+){0,3}? ") for pattern in patterns)
-    return re.compile(rf"(?<!\S)(?:{either})(?!\S)")
 
 
 _DENIED_BEFORE = re.compile(r"(?<!\S)(no|not)( _| external| seat)? $")
@@ -116,27 +68,7 @@ def _sound(traits: frozenset[str]) -> re.Pattern[str]:
     """That a shutdown valve opens well says nothing of its safety function."""
     sensed = ("reads", "signal", "alarm") if "sensor" in traits else ()
     acts = "|".join(["test|leaktest|partialtest|work|inspection", *_safety_actions(traits), *sensed])
-    return _compiled([rf"({acts})( (?!not|no|bad)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)"])
-
-
-_ANNOUNCED = _compiled(
-    [
-        "diagnostic|monitoring",
-        "(bad|lost|blocked|dirty|range|fail)( _)? (alarm|reports)",
-        "(alarm|bad|lost|reports) ~ controlroom",
-        "controlroom ~ (alarm|bad|lost|reports)",
-        "(alarm|reports) ~ (bad|lost|blocked|dirty)",
-        "milliamp bad",
-        "(bad|lost) ~ reports",
-    ]
-)
-_SILENT = _compiled(
-    [
-        "(no|not)( _| bad| trip| lost){0,3} (diagnostic|monitoring|alarm|reports)",
-        "(no|not) bad reads",
-        "(controlroom|diagnostic|monitoring)( _| reads| reports){0,2} (no|not)( _)? (bad|lost|fail|alarm)",
-    ]
-)
+    return compiled([rf"({acts})( (?!not|no|bad)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)"])
 
 
 class TextReader:
@@ -149,7 +81,7 @@ class TextReader:
             for name, text in data["concepts"].items()
         }
         self._lexicon = Lexicon(concepts, data["misspelt"].split())
-        self._signs = [(sign, _compiled(sign["patterns"])) for sign in data["signs"]]
+        self._signs = [(sign, compiled(sign["patterns"])) for sign in data["signs"]]
         self._named = [set(re.findall(r"[a-z]+", " ".join(sign["patterns"]))) for sign in data["signs"]]
         self._phrases = [(mode, f" {' '.join(words(phrase))} ") for mode, own in phrases.items() for phrase in own]
         self._match = lru_cache(maxsize=50_000)(self._match_signs)
@@ -160,7 +92,7 @@ class TextReader:
         for clause in clauses:
             concepts = tuple([word.concept for word in clause])
             if self._phrases or not _MEANINGLESS.issuperset(concepts):
-                _read_detection(reading, clause, concepts)
+                read_detection(reading, clause, concepts)
                 self._read_clause(reading, clause, concepts, traits, everywhere)
         reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
         calm = next((sign.words for sign in reading.signs if sign.name == "nothing was there"), None)
@@ -173,11 +105,11 @@ class TextReader:
             and "ok" in everywhere
             and {"after", "fix", "not"}.isdisjoint(everywhere)
         ):
-            reading.signs.append(Sign("trip with a normal process", "SPO", _quoted(clauses[0])))
+            reading.signs.append(Sign("trip with a normal process", "SPO", quoted(clauses[0])))
         if any(sign.mode == "SPO" for sign in reading.signs) and not reading.hidden_by_test:
             reading.signs = [sign for sign in reading.signs if not sign.cause]
         elif _acted_on_a_fault(reading, clauses, traits):
-            reading.signs.append(Sign("a fault made it act", "SPO", _quoted(clauses[0])))
+            reading.signs.append(Sign("a fault made it act", "SPO", quoted(clauses[0])))
         compared = compare(clauses, traits) if NUMBER in everywhere and not everywhere.isdisjoint(YARDSTICKS) else None
         if compared and compared.mode:
             if compared.mode == "NONE":
@@ -204,12 +136,12 @@ class TextReader:
         traits: frozenset[str],
         everywhere: set[str],
     ) -> None:
-        plain = f" {' '.join(words(_quoted(clause)))} " if self._phrases else ""
+        plain = f" {' '.join(words(quoted(clause)))} " if self._phrases else ""
         own = [Sign("site phrase", mode, phrase.strip()) for mode, phrase in self._phrases if phrase in plain]
         matches, left, sound = self._match(concepts, traits)
         reading.signs += own
         for number, first, last, denied in matches:
-            sign, said = self._signs[number][0], _quoted(clause[first:last])
+            sign, said = self._signs[number][0], quoted(clause[first:last])
             if everywhere.isdisjoint(sign.get("needs", concepts)):
                 reading.doubts.append(Word(said, "unconfirmed"))
             else:
@@ -224,7 +156,7 @@ class TextReader:
             reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
         elif sound and as_found:
             reading.assured = True
-            reading.signs.append(Sign("works as it should", "NONE", _quoted(clause[slice(*_span(sound))])))
+            reading.signs.append(Sign("works as it should", "NONE", quoted(clause[slice(*span(sound))])))
         reading.still_works |= "still" in concepts and bool(sound)
         minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
@@ -242,7 +174,7 @@ class TextReader:
                 # The text speaks of the safety action, and does not say that it went well.
                 reading.faint.append(word)
             if concept in _DID_NOT_PERFORM:
-                reading.shortfall = reading.shortfall or _quoted(clause)
+                reading.shortfall = reading.shortfall or quoted(clause)
             if concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
                 (
                     reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
@@ -261,7 +193,7 @@ class TextReader:
             if self._named[number].isdisjoint(concepts):
                 continue
             for found in list(pattern.finditer(line)):
-                first, last = _span(found)
+                first, last = span(found)
                 before = (
                     _DENIED_BEFORE.search(line, max(found.start() - 20, 0), found.start())
                     if sign.get("deniable")
@@ -304,34 +236,6 @@ def _harmless_here(concept: str, everywhere: set[str], traits: frozenset[str]) -
     return "reads" not in everywhere if concept in ("low", "high") else concept == "erratic" and "mechanical" in traits
 
 
-def _quoted(clause: Sequence[Word]) -> str:
-    return " ".join(word.written for word in clause)
-
-
-@lru_cache(maxsize=50_000)
-def _announcement(concepts: tuple[str, ...]) -> tuple[re.Match[str] | None, re.Match[str] | None]:
-    """Where a clause says that nothing announced the failure; or else, where it says that something did."""
-    line = " ".join(concepts)
-    silent = _SILENT.search(line)
-    return silent, None if silent else _ANNOUNCED.search(line)
-
-
-def _read_detection(reading: Reading, clause: Sequence[Word], concepts: tuple[str, ...]) -> None:
-    silent, announced = _announcement(concepts)
-    if announced and not reading.announced:
-        reading.announced = _quoted(clause[slice(*_span(announced))])
-    reading.monitored |= not silent and "monitoring" in concepts
-    # A test that passed, or that followed the repair, is not how an announced failure was found.
-    if not (_HIDDEN_BY.keys().isdisjoint(concepts) or (reading.announced and {"ok", "fix"} & set(concepts))):
-        for word in (word for word in clause if word.concept in _HIDDEN_BY):
-            if word.concept in _INCIDENTAL:
-                reading.hinted = reading.hinted or (_HIDDEN_BY[word.concept], word.written)
-            else:
-                reading.hidden = reading.hidden or (_HIDDEN_BY[word.concept], word.written)
-    if silent and not reading.hidden:
-        reading.hidden = "casual observation", _quoted(clause[slice(*_span(silent))])
-
-
 def _about_the_part(concepts: Sequence[str], at: int) -> bool:
     """'Display frozen' is about the display; 'signal frozen, seen when fitting a label' is not."""
     return not _ANCILLARY.isdisjoint(concepts[max(at - 2, 0) : at + 1])
@@ -343,8 +247,3 @@ def _about_a_vital_part(concepts: Sequence[str]) -> bool:
         concept == "vital" and _ANCILLARY.isdisjoint(concepts[max(at - 3, 0) : at + 2])
         for at, concept in enumerate(concepts)
     )
-
-
-def _span(found: re.Match[str]) -> tuple[int, int]:
-    first = found.string.count(" ", 0, found.start())
-    return first, first + found[0].count(" ") + 1

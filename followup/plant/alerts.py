@@ -35,6 +35,7 @@ TITLES = {
     "log_missing": "Log missing",
     "log_stale": "Log stale",
     "log_gap": "Gap in a log",
+    "log_period_doubted": "Declared period has no records",
     "log_spans_differ": "Failure logs cover different periods",
     "approximation": "Formula outside its range",
     "sampling_failed": "Sampling not used",

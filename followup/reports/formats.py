@@ -16,11 +16,12 @@ FORMATS: tuple[Format, ...] = ("html", "pdf", "xlsx")
 
 def render_report(run: Run, kind: Format, only_intervals: bool = False) -> bytes:
     # Imported here, as `show` has no use for the chart and PDF libraries and should not wait for them.
-    from followup.reports import html, pdf, sections, workbooks
+    from followup.reports import html, pdf, workbooks
+    from followup.reports.sections.outline import report
 
     if kind == "xlsx":
         return workbooks.report_workbook(run, only_intervals)
-    document = sections.report(run, only_intervals, on_paper=kind == "pdf")
+    document = report(run, only_intervals, on_paper=kind == "pdf")
     return pdf.render_pdf(document) if kind == "pdf" else html.render_html(document)
 
 

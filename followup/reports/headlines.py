@@ -17,6 +17,7 @@ _SELF_EXPLAINING = (
     "log_missing",
     "log_stale",
     "log_gap",
+    "log_period_doubted",
     "log_spans_differ",
     "rate_model_fallback",
 )
@@ -106,6 +107,10 @@ def changes(run: Run) -> list[Block]:
             f"{alert.subject} ({TITLES.get(alert.kind, alert.kind)})" for alert in alerts[chosen].itertuples()
         ]:
             items.append((lead, f"{listed(names, 5)}."))
+    # A later export can overwrite a failure, and nothing else would show that.
+    moved = rate_moves(run).query("du_failures < du_failures_before")
+    if fewer := [f"{row.group} from {row.du_failures_before} to {row.du_failures}" for row in moved.itertuples()]:
+        items.append(("Fewer DU failures", f"{listed(fewer, 6)}, by a review, a revised record or a new register."))
     if previous.identity.register_version != run.identity.register_version:
         items.append(
             (

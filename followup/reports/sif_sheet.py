@@ -13,6 +13,10 @@ from followup.reports.fields import graded
 Row = Mapping[str, Any]
 
 
+def sif_title(row: Row) -> str:
+    return f"{row['sif']}: {row['description']}" if row["description"] else row["sif"]
+
+
 def structure_lines(sif: Sif) -> Bullets:
     return Bullets([(name.replace("_", " ").capitalize(), getattr(sif, name)) for name in sif.subsystems])
 

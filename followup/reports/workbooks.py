@@ -14,7 +14,8 @@ from followup.plant.register import TABLES, choices, columns
 from followup.reports import headlines
 from followup.reports.fields import Field
 from followup.reports.run import Run
-from followup.reports.sections import BEFORE_CHANGING, identity_rows, plan_summary
+from followup.reports.sections.evidence import identity_rows
+from followup.reports.sections.intervals import BEFORE_CHANGING, plan_summary
 from followup.reports.spreadsheet import workbook
 
 _INTERVAL_SHEETS = {"Intervals": "intervals", "Remedies": "remedies", "Tests due": "due"}

@@ -1,11 +1,14 @@
 """Missing, late or repeated data never improves a figure, a verdict or an interval."""
 
+from dataclasses import replace
+from datetime import date
+
 import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from followup.plant.register import Tag
-from tests.support import alerts, demand, group, history, notification, plant, proof, row, sif, views
+from tests.support import YEAR, alerts, demand, group, history, near, notification, plant, proof, row, sif, views
 
 TAGS = [f"XV-{n}" for n in range(12)]
 PLANT = plant([group(lambda_du=3e-6)], [sif(sil=2)], [Tag(tag=tag, group="valves") for tag in TAGS])
@@ -84,3 +87,76 @@ def test_a_declared_period_vouches_for_its_quiet_years():
         row(views(PLANT, history(demands=busy, observed=("2015-01-01", "2024-01-01"))), "sifs")["demand_status"]
         == "low"
     )
+
+
+@quick
+@given(st.floats(1e-6, 1e-4), days)
+def test_an_unclear_record_on_an_untested_tag_vouches_for_no_time(rate, day):
+    def updated(*notes):
+        logs = history(observed=SPAN, tests=[], notifications=list(notes))
+        return row(views(plant([group(lambda_du=rate)]), logs), "groups")["lambda_du"]
+
+    assert updated(notification(1, day, mode="")) == near(2 * rate)
+
+
+@quick
+@given(passes, tags, days)
+def test_a_pass_that_is_logged_twice_does_not_thin_out_the_failed_share(tests, tag, day):
+    def share(log):
+        return row(views(PLANT, history(tests=[*log, proof(day, tag, "fail")])), "groups")["failure_fraction"]
+
+    assert share([*tests, *(test | {"id": f"again {n}"} for n, test in enumerate(tests))]) == share(tests)
+
+
+@quick
+@given(st.integers(2011, 2022), st.sampled_from(["demands", "tests"]))
+def test_a_missing_export_between_two_declared_ones_is_no_evidence(missing, log):
+    periods = [(date(2010, 1, 1), date(missing, 1, 1)), (date(missing + 1, 1, 1), date(2024, 1, 1))]
+    logs = history(**{log: [proof("2024-01-01") if log == "tests" else demand("2023-06-01")]})
+    result = views(plant(), replace(logs, observed={log: periods}))
+    hours = row(result, "groups")["exposure_h"] if log == "tests" else row(result, "sifs")["demand_years"] * YEAR
+    assert hours == near(24 * sum((last - first).days for first, last in periods))
+    assert ("log_gap", log) in alerts(result)
+
+
+@quick
+@given(st.integers(1960, 2014))
+def test_a_mistyped_declared_start_is_alerted_and_said_beside_the_extension(year):
+    register = plant([group(lambda_du=3e-6)], [sif()], list(PLANT.tags.values()))
+    result = views(register, history(observed=(f"{year}-01-01", "2024-01-01"), tests=BUSY, notifications=[]))
+    assert ("log_period_doubted", "tests") in alerts(result)
+    assert "declared period has no records (tests)" in row(result, "intervals")["reason"]
+
+
+@quick
+@given(st.sampled_from(["no notifications", "stale", "few tests", "unmatched"]), st.integers(2025, 2030))
+def test_no_extension_rests_on_flawed_logs_without_saying_so(flaw, year):
+    register = plant([group(lambda_du=3e-6)], [sif()], list(PLANT.tags.values()))
+    sound = {"as_of": "2024-01-01", "observed": ("2020-01-01", "2024-01-01"), "tests": BUSY, "notifications": []}
+    flawed = {
+        "no notifications": {name: value for name, value in sound.items() if name != "notifications"},
+        "stale": sound | {"as_of": f"{year}-01-01"},
+        "few tests": sound | {"tests": BUSY[-len(TAGS) :]},
+        "unmatched": sound | {"notifications": [notification(1, "2022-01-01", "XV-99")]},
+    }[flaw]
+    before, after = (row(views(register, history(**logs)), "intervals") for logs in (sound, flawed))
+    assert (before["action"], before["reason"].endswith("of its limit.")) == ("extend", True)
+    assert after["action"] != "extend" or len(after["reason"]) > len(before["reason"]) + 40
+
+
+@quick
+@given(st.lists(days, max_size=12), st.lists(days, min_size=1, max_size=4))
+def test_a_new_demand_never_lowers_the_demand_rate_and_other_trips_never_change_it(some, more):
+    def rate(*trips):
+        return row(views(PLANT, history(observed=SPAN, demands=list(trips))), "sifs")["demand_rate_per_year"]
+
+    real = [demand(day) for day in some]
+    assert rate(*real, *(demand(day, kind="spurious") for day in [*some, *more])) == near(rate(*real))
+    assert rate(*real, demand(SPAN[1])) >= rate(*real)
+
+
+def test_a_sif_that_passes_only_by_going_into_high_demand_says_so():
+    register = plant([group(lambda_du=7e-6, test_interval=4 * YEAR)])
+    busy = [demand(day) for day in pd.date_range("2020-01-01", "2024-01-01", freq="3MS")]
+    assert row(views(register), "sifs")["status"] == "failing"
+    assert "passes only because" in row(views(register, history(demands=busy)), "sifs")["reason"]

@@ -83,10 +83,10 @@ def test_the_settings_from_init_are_valid_once_uncommented(followup):
     followup.register()
 
 
-def test_help_and_show_load_neither_pymc_nor_scipy(sample):
+def test_help_and_show_load_none_of_the_heavy_libraries(sample):
     script = (
         "import sys\nfrom followup.cli import main\ntry: main(sys.argv[1:])\nfinally: print(sorted({'pymc', 'scipy', "
-        "'altair'} & set(sys.modules)))"
+        "'altair', 'streamlit'} & set(sys.modules)))"
     )
     for arguments in (["--help"], ["show", "sifs"]):
         done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, check=True)

@@ -1,5 +1,8 @@
 from contextlib import closing
 
+from followup.bayes.fits import Fit
+from followup.operations.running import recompute
+from followup.operations.workspace import Workspace
 from followup.store.database import Database
 from tests.conftest import PLATFORM
 from tests.support import near
@@ -65,3 +68,30 @@ def test_alerts_keep_their_identity_through_an_acknowledgement_and_a_look_back(f
     followup("acknowledge", "xv-1", "--note", "Planned for the turnaround")
     assert overdue("2023-06-03") == [("acknowledged", "2023-06-01")]
     assert overdue("2024-06-01") == [("open", "2023-06-01")]
+
+
+def test_a_failure_that_a_later_export_overwrites_is_pointed_out(followup):
+    followup.register()
+    for result in ("fail", "pass"):
+        followup.load("tests.csv", f"id,tag,date,result\nT1,XV-1,2022-01-01,{result}\n")
+        said = followup("run", "--quick").out
+    assert "Fewer DU failures: Valves from 1 to 0" in said
+
+
+def test_a_recompute_reuses_fits_and_never_samples(followup, monkeypatch):
+    followup("import", PLATFORM)
+    fits = {
+        "pooled failure rates": {"mean": [[1.0] * 20], "shape": [[2.0] * 20]},
+        "demand prior": {"bias": [[0.1]], "spread": [[0.5]]},
+    }
+    monkeypatch.setattr(
+        "followup.bayes.sampling.fit",
+        lambda request, _: Fit(request.model, "converged", "", 1, 999, 0, fits[request.model]),
+    )
+    followup("run", "--as-of", "2026-01-01")
+    followup("review", "10040143", "--class", "NA", "--reason", "Nothing wrong")
+    monkeypatch.setattr("followup.bayes.sampling.fit", None)
+    with closing(Database("followup.db")) as database:
+        assert str(recompute(Workspace(database), "main").identity.as_of) == "2026-01-01"
+    assert [fit["status"] for fit in followup.show("sampling")] == ["skipped", "converged"]
+    assert "comes out the same" in followup("run", "--verify", 2).out

@@ -48,13 +48,19 @@ def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Itera
         if span.gaps and not minor:
             first, last = span.gaps[0]
             message = (
-                f"The {log_.noun} log has no record from {first:%Y-%m-%d} to {last:%Y-%m-%d}. "
-                "That is too long to be chance, so "
-                "it is no evidence. Look for a missing export or a mistyped year; if it was quiet, "
-                "declare the period with "
-                "--observed-from and --observed-to."
+                f"The {log_.noun} log has no record from {first:%Y-%m-%d} to {last:%Y-%m-%d}, and that time is taken "
+                "as no evidence. Look for a missing export or a mistyped year; if it was quiet, declare the period "
+                "with --observed-from and --observed-to."
             )
             yield Alert("log_gap", name, "warning", message)
+        if span.doubted and not minor:
+            first, last = span.doubted[0]
+            message = (
+                f"The {log_.noun} log is declared complete from {first:%Y-%m-%d} to {last:%Y-%m-%d}, so that time "
+                "counts as evidence. But it has no record there, which is unlike the rest of it. If the date was "
+                "mistyped, withdraw that import and import the file again."
+            )
+            yield Alert("log_period_doubted", name, "warning", message)
     notifications, tests = records.spans["notifications"], records.spans["tests"]
     if notifications and tests:
         apart = max(abs(notifications.start - tests.start), abs(notifications.end - tests.end))

@@ -1,7 +1,7 @@
 """The plan as advice: for each group an action, its reason, and what it costs."""
 
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -37,10 +37,11 @@ _URGENCY = {"redesign": 0, "shorten": 1, "extend": 2, "keep": 3}
 
 @dataclass(frozen=True)
 class Advice:
-    """`doubt` is said beside every extension: records that could not be read may hide failures."""
+    """`doubt` is said beside every extension, and `doubts` beside that of their group."""
 
     problem: Problem
-    doubt: str = ""
+    doubt: str
+    doubts: Mapping[str, str]
 
     @cached_property
     def solution(self) -> Solution:
@@ -213,7 +214,9 @@ class Advice:
             )
         else:
             room = "No SIF in the register uses these tags, so no limit has been checked."
-        return sifs[0].sif.sif if sifs else None, " ".join(filter(None, [record, room, self.doubt]))
+        return sifs[0].sif.sif if sifs else None, " ".join(
+            filter(None, [record, room, self.doubt, self.doubts.get(unit.group)])
+        )
 
     def _why_not_longer(self, unit: Unit) -> tuple[str | None, str]:
         problem, sifs = self.problem, self._tightest_first(unit)

@@ -1,0 +1,1 @@
+"""The follow-up report, section by section, from one stored run."""

@@ -1,0 +1,138 @@
+"""What the run rests on: the logs, the assumptions, and its identity."""
+
+from collections.abc import Iterator
+
+from followup.plant.history import LEFT_OUT
+from followup.plant.settings import Settings
+from followup.plant.wording import listed
+from followup.reports import headlines
+from followup.reports.document import (
+    Block,
+    Bullets,
+    Heading,
+    Paragraph,
+    Sheet,
+    Signatures,
+    Table,
+    first_rows,
+    table_of,
+)
+from followup.reports.run import Run
+from followup.reports.sections.lengths import ROWS, WORKBOOK
+
+EVIDENCE_ALERTS = (
+    *(
+        "file_refused",
+        "rejected_rows",
+        "unmatched_records",
+        "log_missing",
+        "log_stale",
+        "log_gap",
+        "log_period_doubted",
+        "log_spans_differ",
+    ),
+    *("awaiting_review", "class_disputed", "approximation", "sampling_failed", "rate_model_fallback"),
+)
+
+
+def evidence_section(run: Run) -> Iterator[Block]:
+    alerts, failures = headlines.live_alerts(run), run.views["failures"]
+    yield Heading("Data quality and assumptions")
+    yield table_of(run.views["logs"], ["log", "records", "start", "end", "unmatched", "rejected"])
+    doubts = alerts[alerts["kind"].isin(EVIDENCE_ALERTS)].head(30)
+    if len(doubts):
+        yield Bullets(
+            [(headlines.alert_lead(alert.kind, alert.subject), alert.message) for alert in doubts.itertuples()]
+        )
+    if len(waiting := run.views["review"]):
+        yield Heading("Records awaiting review, counted as DU", 2)
+        yield from first_rows(
+            waiting.assign(description=waiting["description"].str[:300]),
+            ["id", "tag", "date", "at_stake"],
+            20,
+            WORKBOOK,
+            note="description",
+        )
+    if len(out := failures[failures["mark"].isin(LEFT_OUT)]):
+        yield Heading("Failures left out of the rates", 2)
+        yield from first_rows(
+            out.assign(mark=out["mark"].str.replace("_", " ")),
+            ["id", "tag", "date", "mark"],
+            ROWS,
+            WORKBOOK,
+            note="reason",
+        )
+    unmatched = run.views["unmatched"]
+    yield Heading("Assumptions", 2)
+    yield Bullets(
+        [
+            (
+                "Model",
+                "Failure rates are constant, repairs restore fully, and a detected failure leads to the safe state.",
+            ),
+            (
+                "Updating",
+                f"The rate model is {run.restored.settings.rate_model}. The rules are APOS style, "
+                "and claim no conformity or certification.",
+            ),
+            (
+                "Doubt",
+                "An unclear failure counts as DU until someone decides it. Time that no log covers is no evidence.",
+            ),
+            *((f"Sampling the {fit['model']}", _fit_line(fit)) for fit in run.restored.result.summary["fits"]),
+            *(
+                [("Dismissed names", f"{listed(unmatched.loc[unmatched['dismissed'], 'name'].tolist(), 10)}.")]
+                if unmatched["dismissed"].any()
+                else []
+            ),
+            ("Settings", _changed_settings(run.restored.settings)),
+        ]
+    )
+
+
+def _fit_line(fit: dict[str, object]) -> str:
+    if fit["status"] != "converged":
+        return f"Not used ({fit['status']}). {fit['message']}"
+    return (
+        f"Converged: R-hat {fit['r_hat']:.3f}, {fit['effective_draws']:,.0f} effective draws, "
+        f"{fit['divergences']} divergences."
+    )
+
+
+def _changed_settings(settings: Settings) -> str:
+    changed = [
+        "the site's own rules" if name == "rules" else f"{name} = {value}"
+        for name, value in settings.model_dump(mode="json", exclude_defaults=True).items()
+    ]
+    return f"Defaults, but for: {'; '.join(changed)}." if changed else "All are at their defaults."
+
+
+def identity_rows(run: Run) -> list[tuple[str, str]]:
+    identity = run.identity
+    return [
+        ("Plant", identity.plant),
+        ("Run", f"{identity.number} ({identity.sampling}), as of {identity.as_of}"),
+        ("Made", f"{identity.at:%Y-%m-%d %H:%M} UTC by {identity.by}, with followup {identity.version}"),
+        (
+            "Inputs",
+            f"Register version {identity.register_version}; imports and decisions up to journal entry "
+            f"{identity.journal_entry}",
+        ),
+        ("Digest of the results", identity.digest),
+    ]
+
+
+def identity_section(run: Run) -> Iterator[Block]:
+    advice = (
+        "This report is decision support. Intervals and targets change only through the plant's own management "
+        "of change."
+    )
+    yield Sheet(
+        "The run, and approval",
+        "",
+        [
+            Table((), identity_rows(run)),
+            Paragraph(advice, small=True),
+            Signatures(["Prepared by", "Checked by", "Approved by"]),
+        ],
+    )

@@ -1,0 +1,60 @@
+"""Failure rates, from design to updated."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from followup.reports import charts, headlines
+from followup.reports.document import (
+    Block,
+    Figure,
+    Heading,
+    Paragraph,
+    first_rows,
+)
+from followup.reports.run import Run
+from followup.reports.sections.lengths import CHARTED, ROWS, WORKBOOK
+
+
+def by_surprise(groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups that are worst against their design first."""
+    return groups.loc[
+        (groups["lambda_du"] / groups["lambda_du_design"]).sort_values(ascending=False, kind="stable").index
+    ]
+
+
+def rates_section(run: Run) -> Iterator[Block]:
+    groups, settings = by_surprise(run.views["groups"]), run.restored.settings
+    if_worse = settings.planning_quantile_if_worse
+    wider = f" ({if_worse:.0%} for a group that is worse than design)" if if_worse > settings.planning_quantile else ""
+    yield Heading("Failure rates, from design to updated")
+    yield Paragraph(
+        "The design rate of dangerous undetected failures, λDU, is updated with each group's failures and exposure. "
+        "A tag counts only up to its "
+        "last proof test. The planning rate is the higher of the mean and the "
+        f"{settings.planning_quantile:.0%} quantile{wider}. The pooled rate "
+        "also draws on other groups of the same class of equipment."
+    )
+    yield Figure(charts.svg(charts.rates(groups.head(CHARTED))), "The groups that are worst against their design.")
+    columns = [
+        "group",
+        "tags",
+        "du_failures",
+        "expected_du_failures",
+        "exposure_h",
+        "lambda_du_design",
+        "lambda_du",
+        "lambda_du_planning",
+        "lambda_du_pooled",
+        "failure_fraction",
+    ]
+    yield from first_rows(groups, columns, ROWS, WORKBOOK)
+    history, alerts = run.views["rate-history"], headlines.live_alerts(run)
+    worse = groups[
+        groups["group"].isin(alerts.loc[alerts["kind"].isin(["excess_du_failures", "rising_du_rate"]), "subject"])
+    ]
+    for group in worse.head(4).itertuples():
+        chart = charts.rate_by_year(history[history["group"] == group.group], group.lambda_du_design).properties(
+            height=130
+        )
+        yield Figure(charts.svg(chart), f"{group.group}: the estimate at each year's end, with its 90% interval.")
