@@ -23,13 +23,17 @@ with sqlite3.connect("baseline.db") as database:
 # The most that each may take, in baselines.
 GOALS = {"import": 8, "run --quick": 6, "nightly": 40}
 MOST_MEGABYTES, MOST_GROWTH = 2000, 12
+# As in an installation, the modules are compiled once.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 def measured(folder, *arguments):
     """Seconds, and peak megabytes."""
     with (folder / "output").open("wb") as output:
         began = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=output, stderr=output)
+        process = subprocess.Popen(
+            [sys.executable, *arguments], cwd=folder, env=ENVIRONMENT, stdout=output, stderr=output
+        )
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit((folder / "output").read_text(encoding="utf-8"))

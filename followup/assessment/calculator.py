@@ -1,19 +1,23 @@
 """The engine applied to a plant. SIFs that differ only in their tags' names are calculated once."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from typing import TypeVar
 
 import numpy as np
 
 from followup.assessment.group_rates import GroupRate
+from followup.bayes.rates import Array
 from followup.plant.element import Element, Measure
+from followup.plant.errors import FollowupError
 from followup.plant.register import Plant, Sif
 from followup.plant.structure import Structure, rename, tags_in
 from followup.reliability.bands import meets
 from followup.reliability.bdd import Value
-from followup.reliability.function import SafetyFunction, figure_at, figures_for_draws
+from followup.reliability.function import SafetyFunction, figure_at, figures_for_draws, likeness
 
 T = TypeVar("T")
 
@@ -22,9 +26,16 @@ _RUNGS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.
 
 # Test intervals in hours, by tag, that replace the register's.
 Intervals = Mapping[str, float]
+# For each of a model's groups, its rate in each of some cases.
+Cases = Callable[["Model"], list[Array]]
 
 # A shape's number, which is quicker to look up than the shape; the structure with its tags numbered; the tags.
 _Shape = tuple[int, Structure, list[str]]
+
+
+@cache
+def _rungs(draws: int) -> Value:
+    return (_RUNGS * (draws - 1)).astype(int)
 
 
 def safety_function(plant: Plant, sif: Sif, structure: Structure | None = None) -> SafetyFunction:
@@ -64,22 +75,17 @@ class Model:
     def at(self, measure: Measure, rates: Mapping[str, Value]) -> Value:
         return figure_at(self.function, measure, rates)
 
+    def in_cases(self, measure: Measure, cases: Cases) -> Array:
+        return self.remember(
+            (measure, cases), lambda: self.at(measure, dict(zip(self.rates, cases(self), strict=True)))
+        )
+
     def figures(self, measure: Measure) -> tuple[float, float, float]:
         """At design rates, at posterior means and at planning rates."""
-
-        def calculate() -> tuple[float, float, float]:
-            cases = {
-                name: np.array([rate.group.lambda_du, rate.mean, rate.planning]) for name, rate in self.rates.items()
-            }
-            design, mean, upper = np.asarray(self.at(measure, cases)).tolist()
-            return design, mean, upper
-
-        return self.remember(("figures", measure), calculate)
+        return self.remember(measure, lambda: tuple(self.in_cases(measure, stated_rates).tolist()))
 
     def upper(self, measure: Measure) -> float:
-        if ("figures", measure) in self._known:
-            return self.figures(measure)[2]
-        return self.remember(("upper", measure), lambda: float(self.at(measure, self.planning)))
+        return self.figures(measure)[2]
 
     def p_below(self, measure: Measure, limit: float) -> float:
         """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""
@@ -97,12 +103,14 @@ class Model:
         PFD rises with every rate. So if the groups' k-th lowest rates together meet the limit, so
         does every draw that ranks no higher in any group; and likewise for missing it.
         """
-        ranks = np.array([rate.ranks for rate in self.rates.values()])
-        rungs = (_RUNGS * (ranks.shape[1] - 1)).astype(int)
-        ladder = {name: rate.ranked_draws[rungs] for name, rate in self.rates.items()}
-        met = meets(figures_for_draws(self.function, "pfd", self.means, ladder), limit)
-        sure = ranks.max(axis=0) <= rungs[met].max(initial=-1)
-        hopeless = ranks.min(axis=0) >= rungs[~met].min(initial=ranks.shape[1])
+        ranks = [rate.ranks for rate in self.rates.values()]
+        rungs = _rungs(len(ranks[0]))
+        met = meets(self.in_cases("pfd", ranked_rates), limit).tolist()
+        passed = met.index(False) if False in met else len(met)
+        if passed == len(met):
+            return len(ranks[0]), np.empty(0, dtype=int)
+        sure = reduce(np.maximum, ranks) <= (rungs[passed - 1] if passed else -1)
+        hopeless = reduce(np.minimum, ranks) >= rungs[passed]
         return int(np.count_nonzero(sure)), np.flatnonzero(~(sure | hopeless))
 
     def interval(self, measure: Measure) -> tuple[float, float]:
@@ -126,6 +134,29 @@ class Model:
             return shares
 
         return self.remember(("shares", measure), calculate)
+
+
+def stated_rates(model: Model) -> list[Array]:
+    return [rate.stated for rate in model.rates.values()]
+
+
+def ranked_rates(model: Model) -> list[Array]:
+    return [rate.ranked_draws[_rungs(len(rate.draws))] for rate in model.rates.values()]
+
+
+def calculate_together(models: Iterable[Model], measure: Measure, cases: Cases) -> None:
+    """Have `in_cases` ready. Models that differ only in their rates cost little more together than one does alone."""
+    alike: dict[int, list[Model]] = defaultdict(list)
+    for model in dict.fromkeys(models):
+        # One that cannot be calculated says so when it is asked.
+        with suppress(FollowupError):
+            if (measure, cases) not in model._known:
+                alike[likeness(model.function)].append(model)
+    for first, *others in (same for same in alike.values() if len(same) > 1):
+        by_group = zip(*map(cases, (first, *others)), strict=True)
+        figures = first.at(measure, dict(zip(first.rates, map(np.concatenate, by_group), strict=True)))
+        for model, own in zip((first, *others), figures.reshape(len(others) + 1, -1), strict=True):
+            model._known[measure, cases] = own
 
 
 class Calculator:

@@ -71,7 +71,7 @@ def _findings(plant: Plant, records: Records) -> list[_Finding]:
         where = source(demand.file, demand.row)
         for tag in demand.failed_tags or (own if len(own) == 1 else [""]):
             found.append(_Finding(name, tag, demand.sif, demand.time, "demand", "", "", demand.description, where))
-    return sorted(found, key=lambda finding: (finding.time, finding.tag, finding.id))
+    return sorted(found, key=lambda finding: (finding.time, finding.tag, finding.id, finding.method, finding.text))
 
 
 def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifier) -> pd.DataFrame:
@@ -82,8 +82,9 @@ def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifie
     cases: dict[tuple[Any, ...], int] = {}
     rows = zip(*(notifications[column].tolist() for column in ("tag", *_READ)), strict=True)
     which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
-    results = pd.DataFrame([classifier.classify(Notification(*case)) for case in cases], columns=Classification._fields)
-    results["fingerprint"] = [_fingerprint(Notification(*case), classifier) for case in cases]
+    distinct = list(map(Notification._make, cases))
+    results = pd.DataFrame(list(map(classifier.classify, distinct)), columns=Classification._fields)
+    results["fingerprint"] = [_fingerprint(record, classifier) for record in distinct]
     results = results.rename(columns={"failure_class": "class"}).take(which).reset_index(drop=True)
     text = notifications["description"]
     return results.assign(

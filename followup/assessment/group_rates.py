@@ -106,6 +106,10 @@ class GroupRate:
         return self.scale * planning_rate(self.belief, self.planning_quantile)
 
     @cached_property
+    def stated(self) -> Array:
+        return np.array([self.group.lambda_du, self.mean, self.planning])
+
+    @cached_property
     def draws(self) -> Array:
         """Seeded by the group's name, so that no other group's presence changes them."""
         rng = np.random.default_rng([self.settings.seed, crc32(self.group.group.encode())])
@@ -116,8 +120,8 @@ class GroupRate:
         return np.sort(self.draws)
 
     @cached_property
-    def ranks(self) -> NDArray[np.intp]:
-        return self.draws.argsort().argsort()
+    def ranks(self) -> NDArray[np.int32]:
+        return self.draws.argsort().argsort().astype(np.int32)
 
     @property
     def as_peer(self) -> PeerGroup:

@@ -43,7 +43,9 @@ def match(plant: Plant, history: History, settings: Settings) -> Records:
 
     logs, times, strays = {}, {}, []
     for name, log in LOGS.items():
-        records = history.log(name).sort_values([log.when, *log.subjects, "id"], kind="stable", ignore_index=True)
+        # The order of one day's tests plays no part, and there are many to sort.
+        order = [log.when] if name == "tests" else [log.when, *log.subjects, "id"]
+        records = history.log(name).sort_values(order, kind="stable", ignore_index=True)
         times[name] = records[log.when]
         resolved, unknown = resolve(plant, log, records, settings.tag_prefixes)
         strays.append(pd.DataFrame({"log": name, "name": unknown, "source": sources(records.loc[unknown.index])}))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from followup.assessment.calculator import Calculator
+from followup.assessment.calculator import Calculator, calculate_together, ranked_rates, stated_rates
 from followup.assessment.demands import DemandState, Months, by_month, demand_states, demands_view, learn_straying
 from followup.assessment.exposure import tag_exposure
 from followup.assessment.failures import counted_failures, find_failures
@@ -103,7 +103,12 @@ class Study:
 
     @cached_property
     def verdicts(self) -> dict[str, Verdict]:
-        return judge(self.calculator, self.demands, self.settings)
+        verdicts = judge(self.calculator, self.demands, self.settings)
+        models = [verdict.model for verdict in verdicts.values()]
+        calculate_together(models, "pfd", stated_rates)
+        calculate_together(models, "pfh", stated_rates)
+        calculate_together(models, "pfd", ranked_rates)
+        return verdicts
 
     @cached_property
     def pending(self) -> dict[str, set[int]]:

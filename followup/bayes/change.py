@@ -37,8 +37,9 @@ def likeliest_change(counts: Array, exposure: Array, jumps_per_year: float) -> C
     stepped = _log_evidence(early_count, early_years) + _log_evidence(late_count, late_years)
     # However long the log, a change is never assumed to be likelier than none.
     prior_odds = min(jumps_per_year * years[-1], 1.0)
-    odds = np.log(prior_odds / len(splits)) + special.logsumexp(stepped) - _log_evidence(count[-1], years[-1])
-    at = int(np.searchsorted(np.cumsum(special.softmax(stepped)), 0.5))
+    up_to = np.logaddexp.accumulate(stepped)
+    odds = np.log(prior_odds / len(splits)) + up_to[-1] - _log_evidence(count[-1], years[-1])
+    at = int(up_to.searchsorted(up_to[-1] - np.log(2)))
     return Change(
         float(special.expit(odds)),
         int(splits[at]) + 1,

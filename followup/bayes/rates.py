@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import log
 from typing import Protocol
 
@@ -18,6 +18,12 @@ _Z_95 = float(special.ndtri(0.95))
 def _strata(rng: np.random.Generator, size: int) -> Array:
     """One probability from each equal slice, shuffled: far steadier than as many free draws."""
     return (rng.permutation(size) + 0.5) / size
+
+
+@lru_cache(maxsize=256)
+def _gamma_strata(shape: float, size: int) -> Array:
+    """Most groups have one of a few shapes."""
+    return special.gammaincinv(shape, (np.arange(size) + 0.5) / size)
 
 
 class Belief(Protocol):
@@ -48,7 +54,7 @@ class Gamma:
         return float(special.gammaincinv(self.shape, probability) / self.rate)
 
     def draw(self, rng: np.random.Generator, size: int) -> Array:
-        return special.gammaincinv(self.shape, _strata(rng, size)) / self.rate
+        return _gamma_strata(self.shape, size)[rng.permutation(size)] / self.rate
 
     def updated(self, failures: int, hours: float) -> "Gamma":
         return Gamma(self.shape + failures, self.rate + hours)

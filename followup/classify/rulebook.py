@@ -84,7 +84,7 @@ class Rulebook(BaseModel):
         )
 
     def is_cancelled(self, status: str) -> bool:
-        return _status_among(status, self.cancelled)
+        return bool(status) and _status_among(status, self.cancelled)
 
     def is_open(self, status: str) -> bool:
         return _status_among(status, self.open)

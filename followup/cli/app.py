@@ -1,5 +1,6 @@
 """The `followup` command, and how its errors end."""
 
+import atexit
 import gc
 import io
 import os
@@ -26,6 +27,8 @@ app = typer.Typer(
 for commands in (starting, loading, results, reviewing, serving, unattended):
     app.add_typer(commands.app)
 app.add_typer(calc.app, name="calc")
+# Python's last collection would go through a large plant's every object.
+atexit.register(gc.freeze)
 
 
 def _version(asked: bool) -> None:

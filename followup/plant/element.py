@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Literal
 
 from followup.plant.errors import FollowupError
@@ -76,6 +77,11 @@ class Element:
         if self.test_duration >= self.test_interval:
             faults.append("test_duration must be shorter than test_interval. Check both units.")
         return faults
+
+    @cached_property
+    def regime(self) -> tuple[object, ...]:
+        """All that tells its behaviour over time from another's, but for its DU rate."""
+        return tuple(getattr(self, name) for name in _NUMBERS if name not in ("lambda_du", "lambda_s", "sff"))
 
     @property
     def beta_detected(self) -> float:

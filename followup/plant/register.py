@@ -190,11 +190,12 @@ class Plant(BaseModel):
 
     def tag_named(self, written: str, prefixes: tuple[str, ...] = ()) -> str | None:
         """The tag that a log means: by its name or an alias, after any functional-location prefix."""
-        name = folded(written)
+        if (name := folded(written)) in self._tag_names:
+            return self._tag_names[name]
         tails = (
             name.removeprefix(folded(prefix)).lstrip("-./_") for prefix in prefixes if name.startswith(folded(prefix))
         )
-        return next((self._tag_names[spelling] for spelling in (name, *tails) if spelling in self._tag_names), None)
+        return next((self._tag_names[spelling] for spelling in tails if spelling in self._tag_names), None)
 
     def sif_named(self, written: str) -> str | None:
         return self._sif_names.get(folded(written))

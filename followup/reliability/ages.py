@@ -1,9 +1,10 @@
 """How long a hidden failure may have waited, under a test schedule or under the tests really done."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import lcm
+from math import inf, lcm
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,19 +117,19 @@ def as_done(elements: Mapping[str, Element], service: Mapping[str, Service], sta
         done = service[tag]
         moments += [*done.proof_tests, *done.partial_tests, *(edge for outage in done.outages for edge in outage)]
         moments += _overhauls(element, done, end)
-    starts = np.array(sorted({moment for moment in moments if start <= moment <= end}))
-    ages = {}
+    moments = sorted({moment for moment in moments if start <= moment <= end})
+    starts = np.array(moments)
+    last = []
     for tag, element in elements.items():
         done = service[tag]
-        partial, proof = _since(done.partial_tests, starts), _since(done.proof_tests, starts)
-        proof = np.where(np.isinf(proof), 0.0, proof)
-        # An overhaul that nobody logged earns no credit as a proof test.
-        hidden = np.zeros(len(starts))
-        if overhauls := _overhauls(element, done, end):
-            overhaul = _since(overhauls, starts)
-            hidden = np.where(np.isinf(overhaul), 0.0, np.maximum(overhaul, proof))
-        ages[tag] = np.array([np.minimum(partial, proof), proof, hidden])
-    return Segments(starts, np.diff(starts, append=end), ages)
+        revealing = done.partial_tests, done.proof_tests, _overhauls(element, done, end)
+        last.append([_latest(times, moments) for times in revealing])
+    partial, proof, overhaul = (starts - np.array(last)).transpose(1, 0, 2)
+    proof = np.where(np.isinf(proof), 0.0, proof)
+    # An overhaul that nobody logged earns no credit as a proof test.
+    hidden = np.where(np.isinf(overhaul), 0.0, np.maximum(overhaul, proof))
+    ages = np.stack([np.minimum(partial, proof), proof, hidden], axis=1)
+    return Segments(starts, np.array([*moments[1:], end]) - starts, dict(zip(elements, ages, strict=True)))
 
 
 def _overhauls(element: Element, done: Service, end: float) -> list[float]:
@@ -137,6 +138,6 @@ def _overhauls(element: Element, done: Service, end: float) -> list[float]:
     return list(np.arange(done.new, end, element.overhaul_interval))
 
 
-def _since(times: Iterable[float], moments: Array) -> Array:
-    ordered = np.array([-np.inf, *sorted(times)])
-    return np.asarray(moments - ordered[ordered.searchsorted(moments, side="right") - 1])
+def _latest(times: Sequence[float], moments: Sequence[float]) -> list[float]:
+    ordered = [-inf, *sorted(times)]
+    return [ordered[bisect_right(ordered, moment) - 1] for moment in moments] if times else ordered * len(moments)

@@ -113,6 +113,12 @@ class Timeline:
                 total[columns] += weight[rows] @ at(part, segment[rows], elapsed[rows])
         return total
 
+    def average_and_last(self, load: Load) -> tuple[float, float]:
+        """PFDavg, and PFD in the last stretch, which is one of no length."""
+        segment, elapsed, weight = self._quadrature(load)
+        pfd = self._pfd(load, segment, elapsed)[:, 0]
+        return float(weight @ pfd), float(pfd[-1])
+
     def pfd_at(self, load: Load, times: Array) -> Array:
         """PFD(t), just after any test that falls at t."""
         segment = np.searchsorted(self.starts, times, side="right") - 1

@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import get_args
@@ -203,13 +203,24 @@ class SafetyFunction:
                 found.append(f"The {self._method} {measure.upper()} is {1 - figure / exact:.0%} below the exact one.")
         return found
 
-    @cached_property
+    @property
     def _events(self) -> list[Event]:
-        return basic_events(self._structure, self._elements, self._ccf_model, {})
+        return self._laid_out[0]
+
+    @property
+    def _timeline(self) -> Timeline:
+        return self._laid_out[1]
 
     @cached_property
-    def _timeline(self) -> Timeline:
-        return self._lay_out(self._events)
+    def _laid_out(self) -> tuple[list[Event], Timeline]:
+        """Functions that differ only in their groups' names and DU rates share these. A shock is a multiple of one."""
+        numbers = {group: number for number, group in enumerate(self._design)}
+        regimes = tuple([(numbers[element.group], element.regime) for element in self._elements.values()])
+        shared = [] if self._ccf_model == "shock" else _shared_layout(self._structure, self._ccf_model, regimes)
+        if not shared:
+            events = basic_events(self._structure, self._elements, self._ccf_model, {})
+            shared.append((events, self._lay_out(events)))
+        return shared[0]
 
     @cached_property
     def _blocks(self) -> list[Block]:
@@ -298,6 +309,11 @@ def pfd_curve(function: SafetyFunction, rates: Rates | None, points: int) -> tup
     return times, line.pfd_at(function._single(rates), times)
 
 
+def likeness(function: SafetyFunction) -> int:
+    """The same for functions that give the same figures at the same rates, taken in the order of their groups."""
+    return id(function._timeline if function._method == "exact" else function)
+
+
 def figure_at(function: SafetyFunction, measure: Measure, rates: Rates) -> Value:
     """`pfd` or `pfh` without their checks, for rates that are sound: one for every group, and arrays alike and flat."""
     if function._method != "exact":
@@ -355,7 +371,14 @@ def as_operated(
     tree, order = function._timeline.tree, function._timeline.order
     timeline = lay_out(tree, order, function._events, function._elements, segments, outage)
     load = function._load(timeline, function._rates(rates), tree.weights)
-    return float(timeline.pfd_at(load, np.array([end]))[0]), min(timeline.average("pfd", load), 1.0)
+    average, last = timeline.average_and_last(load)
+    return last, min(average, 1.0)
+
+
+@lru_cache(maxsize=2048)
+def _shared_layout(*kind: Hashable) -> list[tuple[list[Event], Timeline]]:
+    """A slot, which the first function of its kind fills."""
+    return []
 
 
 @lru_cache(maxsize=4096)

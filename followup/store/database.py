@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from filelock import FileLock
 from sqlalchemy import URL, Connection, create_engine, event, exc, inspect, make_url, text
 
 from followup.plant.errors import FollowupError, StorageError
 
+if TYPE_CHECKING:
+    from alembic.config import Config
+
 # How long a writer waits for another before giving up.
 WAIT_SECONDS = 600
 _MIGRATION_LOCK = 61511
+_REVISION = "SELECT version_num FROM alembic_version"
 
 
 def parse_target(target: str | Path) -> URL:
@@ -40,13 +40,21 @@ def parse_target(target: str | Path) -> URL:
     return url
 
 
-def alembic_config() -> Config:
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
     config = Config()
-    config.set_main_option(
-        "script_location",
-        str(files("followup.migrations").joinpath("env.py")).removesuffix("env.py").replace("%", "%%"),
-    )
+    config.set_main_option("script_location", str(_migrations()).replace("%", "%%"))
     return config
+
+
+def _migrations() -> Path:
+    return Path(str(files("followup.migrations").joinpath("env.py"))).parent
+
+
+def _revisions() -> list[str]:
+    """Oldest first. They are read off the files' names, as loading Alembic would slow every command."""
+    return sorted(path.name[:4] for path in (_migrations() / "versions").glob("[0-9]*.py"))
 
 
 class Database:
@@ -119,16 +127,15 @@ class Database:
         return f"The database {self.name} could not be used: {cause}. {remedy}; what was stored before is intact."
 
     def _migrate(self) -> None:
-        config = alembic_config()
-        scripts = ScriptDirectory.from_config(config)
         with self.reading() as connection:
-            current = MigrationContext.configure(connection).get_current_revision()
-            foreign = current is None and bool(self.path) and bool(inspect(connection).get_table_names())
-        if current == scripts.get_current_head():
+            tables = inspect(connection).get_table_names()
+            current = connection.scalar(text(_REVISION)) if "alembic_version" in tables else None
+        foreign = current is None and bool(self.path) and bool(tables)
+        if current == _revisions()[-1]:
             return
         if foreign:
             raise FollowupError(f"{self.name} is some other program's database. Give another --db.")
-        if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        if current and current not in _revisions():
             raise FollowupError(
                 f"The database {self.name} was written by a newer version of followup (schema {current}). "
                 "Upgrade followup."
@@ -136,6 +143,9 @@ class Database:
         if self.path:
             with self.explained():
                 _prepare_sqlite(self.path, current)
+        from alembic import command
+
+        config = alembic_config()
         with self.writing() as connection:
             if not self.path:
                 connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
@@ -146,7 +156,7 @@ class Database:
 def _prepare_sqlite(path: Path, revision: str | None) -> None:
     """Keep a copy of the old schema's file, and let readers and one writer work at once."""
     with FileLock(f"{path}.lock"), closing(sqlite3.connect(path, timeout=WAIT_SECONDS)) as connection:
-        if revision and connection.execute("SELECT version_num FROM alembic_version").fetchone() == (revision,):
+        if revision and connection.execute(_REVISION).fetchone() == (revision,):
             with closing(sqlite3.connect(f"{path}.schema-{revision}.bak")) as copy:
                 connection.backup(copy)
         connection.execute("PRAGMA journal_mode=WAL")

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from followup.assessment.calculator import calculate_together, ranked_rates
 from followup.assessment.intervals import remedies
-from followup.assessment.intervals.alone import budget_interval, rate_ratio_interval
+from followup.assessment.intervals.alone import budget_interval, rate_ratio_interval, scaled_rates
 from followup.assessment.intervals.problem import Problem, Unit
 from followup.assessment.intervals.solver import Solution, solve
 from followup.assessment.reasons import weak_subsystems
@@ -84,6 +85,7 @@ class Advice:
         for name, (groups, why) in self.redesigns.items():
             for group in groups:
                 blamed[group][name] = why
+        calculate_together((verdict.model for verdict in self.problem.verdicts.values()), "pfd", scaled_rates)
         rows = [self._row(units, blamed[group]) for group, units in self.problem.group_units.items()]
         return pd.DataFrame(sorted(rows, key=lambda row: _URGENCY[row["action"]]), columns=COLUMNS)
 
@@ -161,6 +163,7 @@ class Advice:
 
     @cached_property
     def _p_holds(self) -> dict[str, float]:
+        self.problem.prepare(self.plan, ranked_rates)
         return {
             name: self.problem.model(verdict, self.plan).p_below(verdict.required.measure, verdict.required.limit)
             if self._loads[name] < float("inf") and verdict.architecture_sil(verdict.required) >= verdict.sif.sil_target

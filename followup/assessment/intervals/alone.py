@@ -1,11 +1,13 @@
 """Two figures for a group on its own, shown beside the plan: the rate-ratio rule and the PFD budget."""
 
+from functools import cache
+
 import numpy as np
 
 from followup.assessment.calculator import Model
 from followup.assessment.intervals.problem import Problem, Unit
 from followup.assessment.verdicts import Verdict
-from followup.plant.element import Measure
+from followup.bayes.rates import Array
 
 # Scaling a rate is much like scaling the interval, and is cheap. Only the SIFs that it puts
 # this near their limit, and at most this many, are then calculated in full. It also scales
@@ -29,7 +31,7 @@ def budget_interval(problem: Problem, unit: Unit) -> float | None:
     )
     if not sifs:
         return None
-    curves = np.array([_scaled(v.model, v.required.measure)[unit.group] - np.log(v.required.limit) for v in sifs])
+    curves = np.log(np.array([_load_by_factor(verdict, unit.group) for verdict in sifs]) + 1e-300)
     # PFH follows the rate but hardly the interval, so for it the guess is today's figure at least.
     least = np.where([v.required.measure == "pfh" for v in sifs], curves[:, _FACTORS == 1][:, 0], -np.inf)
     cap, current = min(map(problem.cap, problem.sifs[unit])), problem.current(unit)
@@ -45,15 +47,16 @@ def budget_interval(problem: Problem, unit: Unit) -> float | None:
     return None
 
 
-def _scaled(model: Model, measure: Measure) -> dict[str, np.ndarray]:
-    """The log of the figure as each group's planning rate in turn is multiplied by each factor."""
+def scaled_rates(model: Model) -> list[Array]:
+    """Each group's planning rate in turn multiplied by each factor."""
+    return [rate.planning * row for rate, row in zip(model.rates.values(), _scales(len(model.rates)), strict=True)]
 
-    def calculate() -> dict[str, np.ndarray]:
-        own = np.eye(len(model.rates), dtype=bool)[:, :, None]
-        rates = {
-            name: rate * np.where(own[row], _FACTORS, 1).ravel()
-            for row, (name, rate) in enumerate(model.planning.items())
-        }
-        return dict(zip(rates, np.log(model.at(measure, rates) + 1e-300).reshape(len(rates), -1), strict=True))
 
-    return model.remember(("scaled", measure), calculate)
+@cache
+def _scales(groups: int) -> Array:
+    return np.where(np.eye(groups, dtype=bool)[:, :, None], _FACTORS, 1).reshape(groups, -1)
+
+
+def _load_by_factor(verdict: Verdict, group: str) -> Array:
+    figures = verdict.model.in_cases(verdict.required.measure, scaled_rates).reshape(-1, len(_FACTORS))
+    return figures[list(verdict.model.rates).index(group)] / verdict.required.limit

@@ -3,11 +3,12 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from followup.assessment.calculator import Calculator, Intervals, Model
+from followup.assessment.calculator import Calculator, Cases, Intervals, Model, calculate_together
 from followup.assessment.group_rates import GroupRate
 from followup.assessment.verdicts import Verdict
 from followup.plant.errors import FollowupError
@@ -91,6 +92,14 @@ class Problem:
 
     def model(self, verdict: Verdict, plan: Plan, part: Structure | None = None) -> Model:
         return self.calculator.model(verdict.sif, self._by_tag(verdict, plan), part)
+
+    def prepare(self, plan: Plan, cases: Cases) -> None:
+        """Calculate every SIF's PFD under a plan in one go, which is quicker than as each is asked for."""
+        models = []
+        for verdict in self.verdicts.values():
+            with suppress(FollowupError):
+                models.append(self.model(verdict, plan))
+        calculate_together(models, "pfd", cases)
 
     def load(self, verdict: Verdict, plan: Plan) -> float:
         return self.load_with(verdict, self._by_tag(verdict, plan))

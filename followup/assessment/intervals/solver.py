@@ -16,6 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from followup.assessment.calculator import stated_rates
 from followup.assessment.intervals.problem import Plan, Problem, Unit
 from followup.assessment.verdicts import Verdict
 from followup.plant.errors import FollowupError
@@ -93,6 +94,7 @@ class _Search:
 
     def run(self) -> Solution:
         plan = {unit: choices[-1] for unit, choices in self.options.items()}
+        self.problem.prepare(plan, stated_rates)
         given_up: set[str] = set()
         rounds = work = 0
         unchecked: Iterable[Verdict] = self.problem.verdicts.values()
