@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,17 +53,16 @@ class _Wildcards:
 
     def __init__(self, spellings: list[tuple[str, str]]) -> None:
         # Each is filed under its first two letters, or else its last two, so that a word is tried against few.
-        self._filed: dict[str, list[tuple[int, str, re.Pattern[str]]]] = defaultdict(list)
+        self._filed: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
         for place, (concept, spelling) in enumerate(spellings):
             parts = spelling.split("*")
             key = f"{parts[0][:2]}*" if len(parts[0]) > 1 else f"*{parts[-1][-2:]}" if len(parts[-1]) > 1 else "*"
-            self._filed[key].append((place, concept, re.compile(".*".join(map(re.escape, parts)))))
+            self._filed[key].append((place, concept, spelling))
 
     def concept(self, word: str) -> str | None:
         candidates = (each for key in (f"{word[:2]}*", f"*{word[-2:]}", "*") for each in self._filed.get(key, ()))
-        return min(
-            ((place, concept) for place, concept, fits in candidates if fits.fullmatch(word)), default=(0, None)
-        )[1]
+        fitting = ((place, concept) for place, concept, spelling in candidates if fnmatchcase(word, spelling))
+        return min(fitting, default=(0, None))[1]
 
 
 class Lexicon:
