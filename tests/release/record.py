@@ -10,6 +10,7 @@ import sqlite3
 import sys
 from contextlib import chdir, closing, suppress
 from pathlib import Path
+from typing import get_type_hints
 
 import typer
 
@@ -20,7 +21,7 @@ from followup.cli.app import app
 from followup.operations.services import Nightly, SignIn
 from followup.operations.views import VIEWS, view
 from followup.operations.workspace import Workspace
-from followup.plant.register import TABLES, columns
+from followup.plant.register import TABLES, choices, columns
 from followup.plant.settings import Settings
 from followup.reports.formats import as_json
 from followup.store.database import Database
@@ -45,11 +46,12 @@ FILES = REGISTER | {
 def commands(command=None, path="followup"):
     """Each command with each of its arguments, flags and their choices."""
     command = command or typer.main.get_command(app)
+    types = get_type_hints(inspect.unwrap(command.callback)) if command.callback else {}
     yield path
     for place, parameter in enumerate(command.params):
         for name in parameter.opts if parameter.opts[0].startswith("-") else [f"argument {place + 1}"]:
             yield f"{path} {name}"
-            yield from (f"{path} {name} {choice}" for choice in getattr(parameter.type, "choices", ()))
+            yield from (f"{path} {name} {choice}" for choice in choices(types.get(parameter.name)))
     for name, below in getattr(command, "commands", {}).items():
         yield from commands(below, f"{path} {name}")
 
