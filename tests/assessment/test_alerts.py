@@ -170,3 +170,8 @@ def test_the_failure_fraction_is_set_against_its_target():
         0.1,
         "warning",
     )
+
+
+def test_an_alarm_from_a_log_of_one_demand_says_how_to_give_the_log_its_period():
+    found = alerts(views(record=history(demands=[demand("2023-12-01")])))
+    assert "--observed-from" in found["high_demand", "SIF-1"].message

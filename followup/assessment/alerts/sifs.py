@@ -32,6 +32,8 @@ def _demand_alerts(verdict: Verdict) -> Iterator[Alert]:
     changed = f" The rate probably changed around {demand.changed_on:%B %Y}." if demand.changed_on else ""
     story = f"{seen}, {demand.demands_last_year} of them in the last: {rate}.{changed}"
     chance = f"The probability of high demand is {percent(demand.p_high)}."
+    if demand.years < 1:
+        chance += " The log covers under a year. If it was kept for longer, import it with --observed-from."
     if demand.status == "high":
         expected = design > settings.high_demand_per_year or sif.mode == "continuous"
         severity: Severity = "info" if expected else "critical"

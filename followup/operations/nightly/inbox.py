@@ -13,6 +13,7 @@ from followup.ingest.files import is_scratch
 ARCHIVE, SET_ASIDE, REPORTS = "archive", "set-aside", "reports"
 _PART_WRITTEN = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download")
 REASON = ".reason.txt"
+_SHARING_VIOLATION = 32
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
@@ -82,12 +83,18 @@ def settled(paths: Iterable[Path], seconds: float) -> tuple[list[Arrival], list[
     # A copy can carry its source's date, so only watching a file shows that it is at rest.
     if found:
         time.sleep(seconds)
-    ready = [arrival for arrival in found if arrival.is_unchanged() and not _is_open_in_office(arrival.path)]
+    ready = [arrival for arrival in found if arrival.is_unchanged() and not _is_open(arrival.path)]
     return ready, [arrival.path for arrival in found if arrival not in ready]
 
 
-def _is_open_in_office(path: Path) -> bool:
-    """A lock file over a day old was left by a crash."""
+def _is_open(path: Path) -> bool:
+    try:
+        # This changes nothing, but Windows refuses it while another program has the file.
+        path.rename(path)
+    except OSError as error:
+        if getattr(error, "winerror", None) == _SHARING_VIOLATION:
+            return True
+    # An office program's lock file that is over a day old was left by a crash.
     locks = (Arrival.of(path.with_name(name)) for name in (f"~${path.name}", f".~lock.{path.name}#"))
     return any(lock and time.time() - lock.written < 86_400 for lock in locks)
 
