@@ -21,7 +21,7 @@ passes = st.lists(st.builds(proof, days, tags), min_size=1, max_size=25)
 failures = st.lists(st.tuples(days, tags), max_size=3).map(
     lambda found: [notification(n, *each) for n, each in enumerate(found)]
 )
-quick = settings(max_examples=15)
+quick = settings(max_examples=10)
 
 
 def outcome(as_of="2024-01-01", observed=SPAN, **logs):

@@ -8,12 +8,17 @@ import pytest
 
 from followup import __version__
 from tests.release.record import RECORDS, offered, shown
+from tests.support import near
 
 RELEASES = sorted(path.parent.name for path in RECORDS.glob("*/offered.txt"))
 
 
 def recorded(release, name):
     return (RECORDS / release / name).read_text(encoding="utf-8")
+
+
+def roughly(row):
+    return {field: near(value) if isinstance(value, float) else value for field, value in row.items()}
 
 
 def test_this_version_is_on_record():
@@ -36,7 +41,7 @@ def test_its_database_opens_whole_with_every_field_and_work_goes_on(followup, ea
         for name, rows in json.loads(recorded(release, "views.json")).items():
             assert rows, name
             # This view is calculated when it is asked for, so its last digits depend on the machine.
-            expected = [pytest.approx(row, rel=1e-6, abs=0) for row in rows] if name == "demand-history" else rows
+            expected = list(map(roughly, rows)) if name == "demand-history" else rows
             assert [{field: row[field] for field in rows[0]} for row in now[name]] == expected, name
     assert "SIF-3" in followup("explain", "SIF-3", "--run", 1).out
     followup("report", "--run", 1, "--format", "xlsx")
