@@ -44,6 +44,7 @@ def nightly(
     from followup.operations.config import load_config
     from followup.operations.nightly import delivery, night
     from followup.operations.nightly.inbox import REPORTS
+    from followup.operations.nightly.intake import cause_of
     from followup.operations.nightly.schedule import zone_of
     from followup.reports.formats import FORMATS, render_report
 
@@ -65,8 +66,8 @@ def nightly(
             faults = delivery.deliver(workspace)
             if plant and not statuses:
                 faults.append(f"There is no plant '{plant}', and the inbox has no files for one.")
-    except FollowupError as error:
-        delivery.tell_of_outage(settings.services.nightly, inbox, str(error))
+    except (FollowupError, OSError) as error:
+        delivery.tell_of_outage(settings.services.nightly, inbox, cause_of(error))
         raise
     for fault in faults:
         say(fault, "Error")

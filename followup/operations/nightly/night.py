@@ -52,9 +52,9 @@ def work(workspace: Workspace, orders: Orders) -> Iterator[Outcome]:
         try:
             with workspace.job(plant):
                 _one_plant(workspace, orders, inbox, plants, outcome)
-        except FollowupError as error:
+        except Exception as error:
             # Not even the failure could be put on record.
-            outcome.intake, outcome.failure = None, str(error)
+            outcome.intake, outcome.failure = None, workspace.database.without_password(cause_of(error))
         yield outcome
 
 

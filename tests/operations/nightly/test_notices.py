@@ -110,3 +110,13 @@ def test_no_password_of_a_destination_is_printed_or_stored(site, monkeypatch):
     with closing(Database("followup.db")) as database, database.reading() as connection:
         settings = connection.exec_driver_sql("SELECT settings FROM runs").scalar()
     assert b"hunter" not in b"".join([*kept, (outcome.out + outcome.err + settings).encode()])
+
+
+def test_a_night_that_cannot_even_be_put_on_record_is_told(site, mail, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    site.configure(notify=[mail.url])
+    monkeypatch.setattr(nights, "begin_night", full)
+    site.night(status=1)
+    assert "No space left on device" in mail.last()
