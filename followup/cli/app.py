@@ -48,6 +48,9 @@ def _before_any_command(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None and sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # Under a bare C locale, names of files and plants could hold no å. Python settles that only as it starts.
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
     for stream in (sys.stdout, sys.stderr):
         # Output that is piped or saved would otherwise take the locale's encoding, which may lack λ.
         if isinstance(stream, io.TextIOWrapper):
@@ -62,6 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         say(f"{error.filename or 'A file'} could not be used: {error.strerror or error}.", "Error")
+    except UnicodeEncodeError as error:
+        say(f"'{error.object[:60]}' is not in this terminal's encoding. Set the terminal to UTF-8.", "Error")
     except MemoryError:
         say("The computer ran out of memory. Nothing was lost; try with fewer files at a time.", "Error")
     sys.exit(1)

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from math import log
@@ -8,6 +9,7 @@ import pytest
 
 from followup.cli import results
 from followup.operations.views import VIEWS
+from tests.conftest import REGISTER
 from tests.support import YEAR, near
 
 CONTRACT = {
@@ -118,3 +120,16 @@ def test_what_if_shows_every_sif_that_a_change_touches_and_stores_nothing(follow
     assert (changed["A"]["figure"], changed["A"]["upper"]) == near((3e-6 * YEAR / 4, -log(0.3) * 3e-6 * YEAR / 4))
     assert varied("--demand-rate", "C=2/y")["C"]["status"] == "failing"
     assert (len(followup.show("runs")), len(followup.show("journal"))) == (1, 1)
+
+
+def test_a_bare_c_locale_changes_no_name(followup):
+    for name, text in REGISTER.items():
+        followup.write(f"på/{name}", text)
+    bare = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    subprocess.run([sys.executable, "-m", "followup", "import", "på", "--plant", "Åsgard"], env=bare, check=True)
+    assert followup.show("journal")[0]["plant"] == "Åsgard"
+
+
+def test_text_typed_in_another_encoding_is_refused_plainly(sample):
+    error = sample("review", "10040143", "--class", "NA", "--reason", "p\udce5 nytt", status=1).err
+    assert "Set the terminal to UTF-8" in error
