@@ -120,7 +120,8 @@ def test_only_those_who_sign_in_see_it_and_only_editors_change_it(sample, page):
         expect(page.get_by_text("Sign in to see")).to_be_visible()
         expect(page.get_by_text("10040144")).to_have_count(0)
         page.get_by_role("button", name="Sign in").click()
-        page.get_by_role("button", name=name, exact=True).first.click()
+        page.locator("input[name=sub]:visible").fill(name)
+        page.keyboard.press("Enter")
 
     port = free_port()
     with run_server_in_thread(user_claims=people) as provider:
