@@ -44,7 +44,7 @@ def main():
             shares = (covered, above.mean(), missing.mean(), ok.mean(), missing[ok].mean())
             print(f"| {scenario} | {model} | {' | '.join(f'{share:.1%}' for share in shares)} |")
             # Each restart of the periodised model widens its interval on purpose.
-            met &= bias > 1 or model == "periodised" or 0.87 <= covered <= 0.93
+            met &= bias > 1 or 0.87 <= covered <= (1 if model == "periodised" else 0.93)
     sys.exit(0 if met else "The goal was missed.")
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -57,7 +56,7 @@ def _page(draw: Callable[[Visit], None]) -> None:
     with explained():
         if not (workspace := admitted()):
             return
-        latest = {plant: run.id if run else None for plant, run in latest_runs(workspace).items()}
+        latest = _latest_numbers(workspace)
         plant = _sidebar(workspace, list(latest))
         _watch(workspace, latest)
         # One slot, whatever it holds, so that a new message does not redraw the page below it.
@@ -76,6 +75,10 @@ def _page(draw: Callable[[Visit], None]) -> None:
         with messages:
             _warnings(visit)
         draw(visit)
+
+
+def _latest_numbers(workspace: Workspace) -> dict[str, int | None]:
+    return {plant: run.id if run else None for plant, run in latest_runs(workspace).items()}
 
 
 @st.cache_resource(show_spinner=False, max_entries=6)
@@ -99,10 +102,10 @@ def _sidebar(workspace: Workspace, plants: list[str]) -> str | None:
 
 
 @st.fragment(run_every=_LOOK_EVERY_SECONDS)
-def _watch(workspace: Workspace, shown: dict[str, Any]) -> None:
+def _watch(workspace: Workspace, shown: dict[str, int | None]) -> None:
     """Draw the page anew when there is a new run."""
     with explained():
-        if {plant: run.id if run else None for plant, run in latest_runs(workspace).items()} != shown:
+        if _latest_numbers(workspace) != shown:
             st.rerun()
 
 

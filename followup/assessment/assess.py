@@ -41,7 +41,7 @@ def assess(
     advice = _advice(study)
     views = {
         "sifs": _sifs_view(study),
-        "groups": groups_view(study.rates, study.tags, study.failures, study.counted, study.records.proof_tests),
+        "groups": groups_view(study.rates, study.tags, study.failures, study.counted),
         "failures": study.failures,
         "intervals": advice.view,
         "remedies": advice.remedies_view,
@@ -82,9 +82,8 @@ def _doubt(study: Study) -> str:
 
 def _missing_tests(study: Study) -> dict[str, str]:
     """By group. A tag's last test vouches for all the time before it, which a lost failed test would make untrue."""
-    logged = study.records.proof_tests["tag"].value_counts().reindex(study.tags.index, fill_value=0)
     intervals = [study.plant.elements[tag].test_interval for tag in study.tags.index]
-    counts = pd.DataFrame({"logged": logged, "due": study.tags["calendar_h"] // intervals})
+    counts = pd.DataFrame({"logged": study.tags["proof_tests"], "due": study.tags["calendar_h"] // intervals})
     return {
         group: f"The log has {logged:,} of the {due:,.0f} proof tests that were due; check that none is missing."
         for group, logged, due in counts.groupby(study.tags["group"]).sum().itertuples()

@@ -28,7 +28,10 @@ def tag_exposure(plant: Plant, records: Records, du: pd.DataFrame, until: pd.Tim
     first, last = (span.start, span.end) if span else (until, until)
     table["start"] = table["in_service"].fillna(first).clip(lower=first)
     table["end"] = table["out_of_service"].fillna(last).clip(upper=last)
-    table["last_proof_test"] = records.proof_tests.groupby("tag")["date"].max().reindex(table.index)
+    # By days, as a test that is logged twice would thin out the share that failed, and hide one that is missing.
+    tests = records.proof_tests.assign(day=lambda tests: tests["date"].dt.normalize()).groupby("tag")
+    table["proof_tests"] = tests["day"].nunique().reindex(table.index, fill_value=0)
+    table["last_proof_test"] = tests["date"].max().reindex(table.index)
     table["du_failures"] = du.groupby("tag").size().reindex(table.index, fill_value=0)
     if "tests" in records.imported:
         # An unclear record counts against the tag, but may be no failure, and so shows nothing of the time before it.

@@ -207,7 +207,6 @@ def groups_view(
     tags: pd.DataFrame,
     failures: pd.DataFrame,
     counted: pd.DataFrame,
-    proof_tests: pd.DataFrame,
 ) -> pd.DataFrame:
     du = counted[counted["class"] == "DU"]
     sums = {
@@ -217,7 +216,7 @@ def groups_view(
         "pending_review": du.loc[du["needs_review"], "group"].value_counts(),
         "left_out": failures.loc[failures["mark"].isin(LEFT_OUT), "group"].value_counts(),
         "calendar_h": tags.groupby("group")["calendar_h"].sum(),
-        "proof_tests": _once_a_day(proof_tests).value_counts().groupby(tags["group"]).sum(),
+        "proof_tests": tags.groupby("group")["proof_tests"].sum(),
         "failed_proof_tests": du.loc[du["revealed_by"] == "proof test", "group"].value_counts(),
     }
     totals = {column: values.to_dict() for column, values in sums.items()}
@@ -226,11 +225,6 @@ def groups_view(
         for name, rate in rates.items()
     ]
     return pd.DataFrame(rows, columns=GROUP_COLUMNS).astype({"calendar_h": float})
-
-
-def _once_a_day(tests: pd.DataFrame) -> pd.Series:
-    """The tag of each test. A test that was logged twice would thin out the share that failed."""
-    return tests.loc[~pd.DataFrame({"tag": tests["tag"], "day": tests["date"].dt.normalize()}).duplicated(), "tag"]
 
 
 def _group_row(rate: GroupRate, totals: dict[str, Any]) -> dict[str, Any]:

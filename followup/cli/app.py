@@ -14,7 +14,7 @@ from followup import __version__
 from followup.cli import calc, loading, results, reviewing, serving, starting, unattended
 from followup.cli.options import ConfigFile, Db, Shared
 from followup.cli.terminal import say
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, describe_os_error
 
 app = typer.Typer(
     help="Follow up safety instrumented systems in operation. To see it work, run: followup demo",
@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        say(f"{error.filename or 'A file'} could not be used: {error.strerror or error}.", "Error")
+        say(describe_os_error(error), "Error")
     except UnicodeEncodeError as error:
         say(f"'{error.object[:60]}' is not in this terminal's encoding. Set the terminal to UTF-8.", "Error")
     except MemoryError:

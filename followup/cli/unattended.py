@@ -56,24 +56,27 @@ def nightly(
     def takes(name: str) -> bool:
         return (plant or name).casefold() == name.casefold() and zone in (None, zone_of(settings, name))
 
-    settings, statuses = load_config(chosen(context, db, config)[1]), []
+    settings, statuses, unrecorded = load_config(chosen(context, db, config)[1]), [], ""
     try:
         with opened(context, db, config) as workspace:
             for outcome in night.work(workspace, night.Orders(inbox, publish, quick, as_of, takes)):
                 statuses.append(_print_outcome(outcome))
                 if not outcome.intake:
-                    delivery.tell_of_outage(settings.services.nightly, inbox, outcome.failure)
+                    unrecorded = unrecorded or outcome.failure
             faults = delivery.deliver(workspace)
-            if plant and not statuses:
-                faults.append(f"There is no plant '{plant}', and the inbox has no files for one.")
     except (FollowupError, OSError) as error:
         delivery.tell_of_outage(settings.services.nightly, inbox, cause_of(error))
         raise
+    if unrecorded:
+        delivery.tell_of_outage(settings.services.nightly, inbox, unrecorded)
+    elif statuses:
+        delivery.end_outage(settings.services.nightly, inbox)
+    if plant and not statuses:
+        faults.append(f"There is no plant '{plant}', and the inbox has no files for one.")
     for fault in faults:
         say(fault, "Error")
     if faults or 1 in statuses:
         raise typer.Exit(1)
-    delivery.end_outage(settings.services.nightly, inbox)
     if not statuses and zone is None:
         say("There was nothing to do: the database has no plant, and the inbox no file.")
     raise typer.Exit(max(statuses, default=0))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -76,12 +77,15 @@ class ImportSummary:
     def rejected(self) -> int:
         return sum(len(table.rejected) for table in self.tables)
 
+    @cached_property
+    def _near(self) -> NearMisses:
+        return NearMisses(self.register)
+
     def remarks(self, table: TableSummary) -> list[tuple[str, str]]:
         """The first few of a table's rejected rows and unknown names, each with what is wrong."""
         remarks = [(f"{table.file}, row {reject.row}", reject.cause) for reject in table.rejected[:_LISTED]]
-        near = NearMisses(self.register) if table.unmatched else None
         for name, count in table.unmatched.most_common(_LISTED):
-            hint = near.hint(name) if near else ""
+            hint = self._near.hint(name)
             remarks.append(
                 (name, f"not in the register ({counted(count, 'record')}, kept until it is). {hint}".strip())
             )

@@ -27,10 +27,10 @@ def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = 
 def recompute(workspace: Workspace, plant: str) -> StoredRun:
     """A run that takes in what is new since the last. It never samples, but reuses the fits that still apply.
 
-    Where only decisions are new it keeps the last run's date, so that they are all that moves a figure.
+    Where only decisions are new it keeps the newest run's date, so that they are all that moves a figure.
     """
     with workspace.state(plant) as state:
-        last = runs.latest_run(state)
+        last = runs.run_before(state, workspace.today(plant))
         imported = not last or any(entry.action == "import" for entry in state.entries(after=last.entry_id))
     sampling: Sampling = "reused" if last and last.sampling != "quick" else "quick"
     return _run(workspace, plant, last.as_of if last and not imported else None, sampling)

@@ -55,7 +55,7 @@ def status(workspace: Workspace, plant: str | None, max_age_hours: float) -> pd.
     for name in [workspace.plant_name(plant)] if plant else names:
         night, record = _last_night(workspace, name), latest.get(name)
         problems = [_failure(night) if night else "No night has run."]
-        if night and night.started < since:
+        if night and night.started <= since:
             problems.append(f"The last night began {duration((utc_now() - night.started) / timedelta(hours=1))} ago.")
         stale = _stale_logs(StoredRun(workspace.database, record), workspace) if record else []
         if files := [file.name for file in refused[name]]:

@@ -34,3 +34,7 @@ def describe_invalid(error: "ValidationError", known: Iterable[str] = ()) -> str
             cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
             sentences.append(f"'{where}': {cause}." if where else f"{cause}.")
     return " ".join(sentences)
+
+
+def describe_os_error(error: OSError) -> str:
+    return f"{error.filename or 'A file'} could not be used: {error.strerror or error}."

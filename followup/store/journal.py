@@ -1,5 +1,6 @@
 """A plant, its journal, and its state as of one entry."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -63,10 +64,14 @@ def find_state(connection: Connection, plant: str) -> State:
     return State(connection, 0, plant, 0)
 
 
+def default_plant(names: Sequence[str]) -> str:
+    """The plant that is meant where none is named: the only one there is, or else the one called main."""
+    return names[0] if len(names) == 1 else next((name for name in names if name.casefold() == "main"), "main")
+
+
 def existing_state(connection: Connection, plant: str | None) -> State:
-    """With no name: the plant called main, or else the only one there is."""
     names = plant_names(connection)
-    state = find_state(connection, plant or (names[0] if len(names) == 1 else "main"))
+    state = find_state(connection, plant or default_plant(names))
     if state.plant_id:
         return state
     if not names:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -128,8 +129,9 @@ def test_a_mistyped_declared_start_is_alerted_and_said_beside_the_extension(year
     assert "declared period has no records (tests)" in row(result, "intervals")["reason"]
 
 
-@quick
-@given(st.sampled_from(["no notifications", "stale", "few tests", "unmatched"]), st.integers(2025, 2030))
+@pytest.mark.parametrize("flaw", ["no notifications", "stale", "few tests", "few tests, many copies", "unmatched"])
+@settings(max_examples=2)
+@given(year=st.integers(2025, 2030))
 def test_no_extension_rests_on_flawed_logs_without_saying_so(flaw, year):
     register = plant([group(lambda_du=3e-6)], [sif()], list(PLANT.tags.values()))
     sound = {"as_of": "2024-01-01", "observed": ("2020-01-01", "2024-01-01"), "tests": BUSY, "notifications": []}
@@ -137,6 +139,7 @@ def test_no_extension_rests_on_flawed_logs_without_saying_so(flaw, year):
         "no notifications": {name: value for name, value in sound.items() if name != "notifications"},
         "stale": sound | {"as_of": f"{year}-01-01"},
         "few tests": sound | {"tests": BUSY[-len(TAGS) :]},
+        "few tests, many copies": sound | {"tests": [test | {"id": str(n)} for n, test in enumerate(BUSY[-12:] * 4)]},
         "unmatched": sound | {"notifications": [notification(1, "2022-01-01", "XV-99")]},
     }[flaw]
     before, after = (row(views(register, history(**logs)), "intervals") for logs in (sound, flawed))

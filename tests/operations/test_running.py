@@ -95,3 +95,11 @@ def test_a_recompute_reuses_fits_and_never_samples(followup, monkeypatch):
         assert str(recompute(Workspace(database), "main").identity.as_of) == "2026-01-01"
     assert [fit["status"] for fit in followup.show("sampling")] == ["skipped", "converged"]
     assert "comes out the same" in followup("run", "--verify", 2).out
+
+
+def test_a_recompute_after_a_look_back_returns_to_the_newest_date(followup):
+    followup.register()
+    for day in ("2025-01-01", "2020-01-01"):
+        followup("run", "--quick", "--as-of", day)
+    with closing(Database("followup.db")) as database:
+        assert str(recompute(Workspace(database), "main").identity.as_of) == "2025-01-01"

@@ -10,7 +10,7 @@ from followup.ingest.tables import Table
 from followup.operations.importing import ImportSummary, import_tables
 from followup.operations.nightly.inbox import ARCHIVE, REASON, SET_ASIDE, Arrival, Inbox, move, settled
 from followup.operations.workspace import Workspace
-from followup.plant.errors import FollowupError, StorageError, did_you_mean
+from followup.plant.errors import FollowupError, StorageError, describe_os_error, did_you_mean
 from followup.plant.history import RefusedFile
 from followup.plant.register import TABLES
 from followup.store import journal, nights
@@ -137,7 +137,7 @@ def cause_of(error: Exception) -> str:
     if isinstance(error, FollowupError):
         return _printable(str(error).removesuffix("\nNothing was imported."))
     if isinstance(error, OSError):
-        return _printable(f"{error.filename or 'A file'} could not be used: {error.strerror or error}.")
+        return _printable(describe_os_error(error))
     return _printable(f"An unexpected {type(error).__name__} occurred: {' '.join(str(error).split())[:300]}")
 
 

@@ -1,5 +1,6 @@
 """One night: for each plant, import what is new, run, write the reports and send notices."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -16,7 +17,11 @@ from followup.operations.stored_run import StoredRun, open_run
 from followup.operations.workspace import Workspace, check_plant_name
 from followup.plant.errors import FollowupError
 from followup.store import nights
+from followup.store.journal import default_plant
 from followup.store.locks import is_busy
+
+# For how many nights an archived file is watched for rows that come late.
+_NIGHTS_WATCHED = 30
 
 
 @dataclass(frozen=True)
@@ -58,16 +63,11 @@ def work(workspace: Workspace, orders: Orders) -> Iterator[Outcome]:
         yield outcome
 
 
-def _loose_files_go_to(plants: list[str]) -> str:
-    """As with the commands: the plant called main, or else the only one there is."""
-    return plants[0] if len(plants) == 1 else next((name for name in plants if name.casefold() == "main"), "main")
-
-
 def _names(plants: list[str], inbox: Inbox) -> list[str]:
     """The database's plants, and those that the inbox has files for."""
     try:
         delivered = [name for name, folder in inbox.folders().items() if files_in(folder)]
-        delivered += [_loose_files_go_to(plants)] if inbox.loose_files() else []
+        delivered += [default_plant(plants)] if inbox.loose_files() else []
     except OSError:
         delivered = [] if plants else ["main"]
     return list({name.casefold(): name.encode(errors="replace").decode() for name in [*delivered, *plants]}.values())
@@ -77,18 +77,18 @@ def _files_of(plant: str, plants: list[str], inbox: Inbox) -> list[Path]:
     if not inbox.root.is_dir():
         raise FollowupError(f"The inbox {inbox.root} is no folder. Check --inbox, and that its disk is connected.")
     folders = [folder for name, folder in inbox.folders().items() if name.casefold() == plant.casefold()]
-    loose = inbox.loose_files() if _loose_files_go_to(plants) == plant else []
+    loose = inbox.loose_files() if default_plant(plants) == plant else []
     return [*loose, *(file for folder in folders for file in files_in(folder))]
 
 
 def _one_plant(workspace: Workspace, orders: Orders, inbox: Inbox, plants: list[str], outcome: Outcome) -> None:
     plant = outcome.plant
     with workspace.writing() as connection:
-        earlier = nights.recent_nights(connection, plant, 1)
+        earlier = nights.recent_nights(connection, plant, _NIGHTS_WATCHED)
         night = nights.begin_night(connection, plant)
     outcome.intake = intake = Intake(workspace, inbox, plant, night)
     try:
-        grown = inbox.grown_since_archived(earlier[0].archived) if earlier else []
+        grown = inbox.grown_since_archived(ChainMap(*(each.archived for each in earlier)))
         intake.take([*grown, *_files_of(check_plant_name(plant), plants, inbox)])
         outcome.run = run(workspace, plant, as_of=orders.as_of, quick=orders.quick)
         workspace.progress.step("Writing the reports")

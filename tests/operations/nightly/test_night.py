@@ -1,8 +1,17 @@
 import os
-import threading
+import time
+from contextlib import closing
 from datetime import date, timedelta
+from types import SimpleNamespace
 
+import pytest
+from sqlalchemy import update
+
+from followup.operations.nightly import inbox
 from followup.reports import formats
+from followup.store import tables
+from followup.store.database import Database
+from followup.store.journal import utc_now
 from tests.conftest import REGISTER
 
 TESTS = "tag,date,result\nXV-1,2024-01-01,pass\n"
@@ -68,36 +77,35 @@ def test_a_later_export_revises_an_earlier_whatever_their_names(site):
     assert [row["class"] for row in site.followup.show("failures")] == ["DU"]
 
 
-def test_a_file_that_is_still_being_written_waits(site):
-    site.configure(settle_seconds=1)
-    path, finished = site.drop("tests.csv", TESTS), threading.Event()
+def append(path, row):
+    with path.open("ab") as file:
+        file.write(row)
+
+
+def test_a_file_that_is_still_being_written_waits(site, monkeypatch):
+    path = site.drop("tests.csv", TESTS)
     site.drop("demands.csv.part", "sif,time\n")
     site.drop("bypasses.csv", "tag,start\nXV-1,2024-01-01\n")
     site.drop(".~lock.bypasses.csv#", "")
-
-    def write():
-        while not finished.wait(0.02):
-            with path.open("ab") as file:
-                file.write(b"XV-2,2024-01-01,pass\n")
-
-    (writer := threading.Thread(target=write)).start()
-    try:
+    with monkeypatch.context() as patch:
+        # The row arrives while the night watches the file.
+        clock = SimpleNamespace(time=time.time, sleep=lambda _: append(path, b"XV-2,2024-01-01,pass\n"))
+        patch.setattr(inbox, "time", clock)
         assert "still being written" in site.night().err
-    finally:
-        finished.set()
-        writer.join()
     assert site.files("archive") == sorted(REGISTER)
     site.night()
     assert site.files("north") == [".~lock.bypasses.csv#", "bypasses.csv", "demands.csv.part"]
 
 
-def test_rows_that_a_paused_writer_adds_to_an_archived_file_are_not_lost(site):
+@pytest.mark.parametrize("pause", [0, 2])
+def test_rows_that_a_paused_writer_adds_to_an_archived_file_are_not_lost(site, pause):
     site.drop("tests.csv", TESTS)
-    site.night()
-    with next((site.inbox / "archive").rglob("tests.csv")).open("ab") as file:
-        file.write(b"XV-2,2024-02-02,fail\n")
+    for _ in range(1 + pause):
+        site.night()
+    append(next((site.inbox / "archive").rglob("tests.csv")), b"XV-2,2024-02-02,fail\n")
     site.night()
     assert [row["tag"] for row in site.followup.show("failures")] == ["XV-2"]
+    assert "tests.csv" not in site.night().out
 
 
 def test_one_plants_failure_stops_no_other_and_a_mistyped_folder_makes_no_plant(site, each_database):
@@ -153,4 +161,7 @@ def test_status_is_ok_only_after_a_good_and_recent_night_with_fresh_logs(site, e
     site.drop("tests.csv", f"tag,date,result\nXV-1,{days_ago(2)},pass\n")
     site.night()
     assert "north: ok." in followup("status").out
-    assert '"healthy": false' in followup("status", "--max-age-hours", 0, "--format", "json", status=1).out
+    with closing(Database(each_database)) as database, database.writing() as connection:
+        connection.execute(update(tables.nights).values(started=utc_now() - timedelta(hours=27)))
+    assert '"healthy": false' in followup("status", "--format", "json", status=1).out
+    assert "north: ok." in followup("status", "--max-age-hours", 30).out

@@ -99,6 +99,15 @@ def test_a_database_that_is_down_is_told_once_without_its_password(site, mail):
     assert "followup: the database is back" in mail.subjects
 
 
+def test_a_second_outage_is_told_though_a_plant_failed_every_night_in_between(site, mail):
+    site.configure(notify=[mail.url])
+    site.drop("tests.csv", "tag,date,result\n", plant="nowhere")
+    down = "--db", f"postgresql://followup@127.0.0.1:{free_port()}/plant"
+    for options in (down, (), down):
+        site.night(*options, status=1)
+    assert mail.subjects.count("followup: the night failed") == 2
+
+
 def test_no_password_of_a_destination_is_printed_or_stored(site, monkeypatch):
     monkeypatch.setenv("HOOK_PASSWORD", "hunter2")
     monkeypatch.setattr("followup.reports.formats.FORMATS", ("html",))
