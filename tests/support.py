@@ -4,6 +4,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
+from pypdfium2 import PdfDocument
 
 from followup.assessment.assess import assess
 from followup.plant.history import History, typed
@@ -73,3 +74,8 @@ def row(result, view, name=None):
 
 def alerts(result):
     return {(alert.kind, alert.subject): alert for alert in result["alerts"].itertuples() if alert.state != "cleared"}
+
+
+def pdf_text(path, pages=None):
+    with PdfDocument(path) as pdf:
+        return " ".join(" ".join(page.get_textpage().get_text_range() for page in list(pdf)[:pages]).split())

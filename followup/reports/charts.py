@@ -39,7 +39,9 @@ def vega_lite(chart: Chart) -> dict[str, Any]:
 
 
 def svg(chart: Chart, width: int = 640) -> str:
-    return vl_convert.vegalite_to_svg(vega_lite(chart) | {"width": width}, allowed_base_urls=[])
+    # Labels are placed for Arial's widths, and the reader's machine may have only a wider font.
+    size = {"width": width, "padding": {"left": 30, "right": 16, "top": 5, "bottom": 5}}
+    return vl_convert.vegalite_to_svg(vega_lite(chart) | size, allowed_base_urls=[])
 
 
 def log_axis(values: Sequence[float] | pd.Series, title: str, scientific: bool = True) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Sequence
+from heapq import nlargest
 from importlib.resources import files
 from typing import Any
 
@@ -25,14 +27,14 @@ def _data(value: Any) -> Any:
         return value
     data = {"type": type(value).__name__} | {name: _data(item) for name, item in vars(value).items()}
     if isinstance(value, Table):
-        data["wide"] = _widest_text_column(value)
+        data["columns"] = [_column(cells) for cells in zip(*data["rows"], strict=True)]
     return data
 
 
-def _widest_text_column(table: Table) -> int:
-    """The column that takes the spare width."""
-    columns = [index for index in range(len(table.rows[0])) if not (table.figures and table.figures[index])] or [0]
-    return max(columns, key=lambda index: max(len(row[index]) for row in table.rows))
+def _column(cells: Sequence[str]) -> dict[str, list[str]]:
+    """What Typst must measure to size a column. Letters differ in width, so it gets a few of the longest."""
+    words = {word for cell in cells for word in re.split(r"[\s\u200b]", cell)}
+    return {name: nlargest(3, sorted(texts), key=len) for name, texts in (("words", words), ("cells", set(cells)))}
 
 
 def render_pdf(document: Document) -> bytes:

@@ -1,12 +1,13 @@
 #let data = json(bytes(sys.inputs.data))
 #let doc = data.document
+#let margin = 17mm
 #let colour(tone) = rgb(data.colours.at(tone))
 #let (faint, rule, shade) = (rgb("#55606e"), 0.5pt + rgb("#d5dae0"), rgb("#f3f5f8"))
 
 #set document(title: doc.title + ": " + doc.subtitle)
 // Typst carries the last of these fonts with it, so a machine with none of the others still gets a report.
 #set text(font: ("Liberation Sans", "Arial", "Helvetica", "DejaVu Sans", "Libertinus Serif"), size: 9pt, fill: rgb("#1c2430"))
-#set page(paper: "a4", margin: (x: 17mm, y: 18mm), footer: context text(7.5pt, fill: faint)[
+#set page(paper: "a4", margin: (x: margin, y: 18mm), footer: context text(7.5pt, fill: faint)[
   #doc.title · #doc.subtitle #h(1fr) #counter(page).display("1 of 1", both: true)
 ])
 #show heading.where(level: 1): it => block(above: 22pt, below: 9pt, width: 100%, sticky: true, inset: (bottom: 4pt), stroke: (bottom: 1pt + rgb("#1f5fa8")), text(14pt, it.body))
@@ -14,37 +15,67 @@
 
 #let graded(cell) = if cell in data.tones { box(text(fill: colour(data.tones.at(cell)), weight: "bold", cell)) } else { cell }
 
-#let draw-table(block) = {
-  let count = block.rows.first().len()
-  let figure-at(index) = block.figures.len() > 0 and block.figures.at(index)
+// A tag reads as one word.
+#show regex("\\b[A-Z0-9]+(-[A-Z0-9]+)+\\b"): box
+
+// Fonts differ between machines, so widths are measured. No column is narrower than its longest word; the room that
+// is left goes to the cells' text, then to the headings, then to the widest column of text.
+#let widths(block, figure-at, room) = {
+  let widest(texts, look) = calc.max(0pt, ..texts.map(each => measure(look(each)).width)) + 0.5pt
+  let stages = block.columns.enumerate().map(((index, column)) => {
+    let heading = block.header.at(index, default: "")
+    let cells = widest(column.cells, graded)
+    let whole = figure-at(index) or column.cells.any(cell => cell in data.tones)
+    let least = calc.max(if whole { cells } else { widest(column.words, graded) }, widest(heading.split(" "), strong))
+    (least, calc.max(least, cells), calc.max(cells, widest((heading,), strong)))
+  })
+  let (least, ..wishes) = range(3).map(stage => stages.map(each => each.at(stage)))
+  let given = least
+  for wished in wishes {
+    let (wanted, left) = (wished.sum() - given.sum(), room - given.sum())
+    if left > 0pt and wanted > 0pt {
+      given = given.zip(wished).map(((has, wish)) => has + (wish - has) * calc.min(1, left / wanted))
+    }
+  }
+  let scale = calc.min(1, room / least.sum())
+  let wide = range(given.len()).sorted(key: index => if figure-at(index) { 0pt } else { stages.at(index).at(1) }).last()
+  (scale, given.enumerate().map(((index, width)) => if index == wide { 1fr } else { width * scale }))
+}
+
+#let draw-table(block, width) = {
+  set text(7.8pt)
+  let count = block.columns.len()
+  let figure-at(index) = block.figures.at(index, default: false)
+  let gap = if count > 10 { 4.2pt } else if count > 7 { 5.5pt } else { 8pt }
   let cells = ()
   for (number, row) in block.rows.enumerate() {
     cells.push(table.hline(stroke: rule))
-    let noted = block.notes.len() > 0 and block.notes.at(number) != ""
+    let note = block.notes.at(number, default: "")
     // A cell of no width spans a row and its note, which keeps them on one page.
-    cells.push(table.cell(rowspan: if noted { 2 } else { 1 }, breakable: false, inset: 0pt, none))
-    cells += row.enumerate().map(((index, cell)) => if figure-at(index) { box(cell) } else { graded(cell) })
-    if noted {
-      cells.push(table.cell(colspan: count, align: left, inset: (left: 16pt, top: 1pt, bottom: 5pt), text(fill: faint, block.notes.at(number))))
+    cells.push(table.cell(rowspan: if note != "" { 2 } else { 1 }, breakable: false, inset: 0pt, none))
+    cells += row.map(graded)
+    if note != "" {
+      cells.push(table.cell(colspan: count, align: left, inset: (left: 16pt, top: 1pt, bottom: 5pt), text(7.8pt, fill: faint, note)))
     }
   }
-  // Each word of a figure's heading gets a line, so that the heading is no wider than it must be.
-  let label(index, words) = strong(if figure-at(index) and count > 6 { words.replace(" a year", "\u{a0}a\u{a0}year").replace("s\u{a0}a", "s a").split(" ").join(linebreak()) } else { words })
-  set text(7.8pt)
-  table(
-    columns: (0pt, ..range(count).map(index => if index == block.wide { 1fr } else { auto })),
-    align: (x, y) => if x > 0 and figure-at(x - 1) { right } else { left },
-    stroke: none,
-    inset: (x: if count > 10 { 3.5pt } else if count > 7 { 5.5pt } else { 8pt }, y: 3.3pt),
-    ..if block.header.len() > 0 {
-      (table.header(table.cell(inset: 0pt, none), ..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, label(index, words)))),)
-    },
-    ..cells,
-    table.hline(stroke: rule),
-  )
+  context {
+    let (scale, columns) = widths(block, figure-at, width - 2 * gap * count)
+    set text(7.8pt * scale)
+    table(
+      columns: (0pt, ..columns.map(each => if each == 1fr { each } else { each + 2 * gap })),
+      align: (x, y) => if x > 0 and figure-at(x - 1) { right } else { left },
+      stroke: none,
+      inset: (x: gap, y: 3.3pt),
+      ..if block.header.len() > 0 {
+        (table.header(table.cell(inset: 0pt, none), ..block.header.enumerate().map(((index, words)) => table.cell(fill: shade, align: bottom + if figure-at(index) { right } else { left }, strong(words)))),)
+      },
+      ..cells,
+      table.hline(stroke: rule),
+    )
+  }
 }
 
-#let draw(it) = {
+#let draw(it, width: 210mm - 2 * margin) = {
   if it.type == "Heading" {
     heading(level: it.level, it.text)
   } else if it.type == "Paragraph" {
@@ -57,10 +88,10 @@
     grid(columns: (1fr,) * it.tiles.len(), gutter: 4pt, inset: (x: 2pt, y: 8pt), fill: shade, align: center,
       ..it.tiles.map(((figure, label, tone)) => [#text(19pt, weight: "bold", fill: colour(tone), figure) \ #text(7.5pt, label)]))
   } else if it.type == "Table" {
-    draw-table(it)
+    draw-table(it, width)
   } else if it.type == "Figure" {
     block(breakable: false, {
-      image(bytes(it.svg), format: "svg", width: 92%)
+      image(bytes(it.svg), format: "svg", width: 96%)
       text(7.8pt, fill: faint, it.caption)
     })
   } else if it.type == "Sheet" {
@@ -68,7 +99,7 @@
       set block(spacing: 7pt)
       grid(columns: (1fr, auto), gutter: 10pt, strong(it.title), graded(it.status))
       set text(8pt)
-      for inner in it.blocks { draw(inner) }
+      for inner in it.blocks { draw(inner, width: width - 16pt) }
     })
   } else if it.type == "Signatures" {
     v(42pt)

@@ -9,12 +9,12 @@ from urllib.parse import urlsplit
 import pytest
 from oidc_provider_mock import User, run_server_in_thread
 from playwright.sync_api import expect, sync_playwright
-from pypdf import PdfReader
 
 from followup.plant.wording import scientific
 from tests.conftest import needs
 from tests.postgres import free_port
 from tests.processes import output, started, wait_for
+from tests.support import pdf_text
 
 PATIENCE = 90_000
 expect.set_options(timeout=PATIENCE)
@@ -95,7 +95,7 @@ def test_an_engineer_finds_the_drift_reviews_a_failure_and_takes_the_report(samp
         go_to(page, "Test intervals")
         with page.expect_download() as download:
             page.get_by_role("button", name="PDF report").click()
-        assert "run 2" in PdfReader(download.value.path()).pages[0].extract_text()
+        assert "run 2" in pdf_text(download.value.path(), pages=1)
 
         sample("run", "--quick", "--as-of", "2026-03-01")
         expect(page.get_by_text("as of 2026-03-01 · run 3")).to_be_visible()

@@ -4,18 +4,24 @@ import re
 from datetime import datetime
 from html import escape
 
+import numpy as np
 import openpyxl
 import pytest
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 from followup.plant.wording import scientific
-from tests.support import near
+from tests.support import near, pdf_text
 
 HOSTILE = ["=1+1", "<b>bold</b> & <script>x</script>", "#panic() *x* $y$ @z", "<r>x</r>", "[red]x[/red]\x1b[2J"]
 
 
-def pdf_text(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+def letters(page):
+    """The middle of each letter's box, as left, bottom, right, top: neighbours may touch, but no more."""
+    text = page.get_textpage()
+    boxes = np.array([text.get_charbox(n) for n in range(text.count_chars()) if text.get_text_range(n, 1).isalnum()])
+    shrink = (boxes[:, 2:] - boxes[:, :2]) / 4
+    # The letters of a ligature share one box.
+    return np.unique(boxes + np.hstack([shrink, -shrink]), axis=0)
 
 
 def test_every_format_gives_the_same_figure_and_the_sections_in_order(sample, truth):
@@ -34,7 +40,7 @@ def test_every_format_gives_the_same_figure_and_the_sections_in_order(sample, tr
         "Data quality",
     ]
     assert re.findall(r'(?:src|href)="(?!data:|#)', page) == []
-    assert "What needs doing" in PdfReader("r.pdf").pages[0].extract_text()
+    assert "What needs doing" in pdf_text("r.pdf", pages=1)
     book = openpyxl.load_workbook("r.xlsx")
     header, *rows = book["SIFs"].values
     assert next(row[header.index("PFD")] for row in rows if row[0] == truth["hipps"]) == near(pfd, 1e-12)
@@ -45,6 +51,24 @@ def test_the_short_report_has_only_the_intervals(sample):
     sample("report", "--only", "intervals", "--out", "short.pdf")
     text = pdf_text("short.pdf")
     assert ("Vendor limits" in text, "Approved by" in text, "SIF verdicts" in text) == (True, True, False)
+
+
+def test_no_text_in_a_pdf_runs_into_other_text_or_off_the_page_whatever_the_machines_font(followup):
+    name = "Hochdruckabscheidersicherheitsabsperrarmaturen of the WESTERN WELLHEAD MODULE"
+    followup.register(
+        groups=f"group,equipment_class,lambda_du,test_interval,test_cost\n{name},shutdown_valve,4e-6/h,1 y,123456789\n",
+        tags=f"tag,group\nXV-1,{name}\n",
+        sifs="sif,sil_target,design_demand_rate,final_elements\nWWW-MMM-PAHH-000001-AB,2,0.1/y,XV-1\n",
+    )
+    followup.load("tests.csv", "tag,date,result\nXV-1,2020-01-01,pass\n")
+    followup("run", "--quick")
+    followup("report", "--out", "r.pdf")
+    with PdfDocument("r.pdf") as pdf:
+        for number, page in enumerate(pdf, 1):
+            left, bottom, right, top = letters(page).T
+            meet = (left[:, None] < right) & (bottom[:, None] < top)
+            assert (meet & meet.T).sum() == len(left), number
+            assert 40 < left.min() < right.max() < page.get_width() - 40, number
 
 
 def test_the_first_page_says_what_changed(sample, truth):
