@@ -8,6 +8,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+import xlwt
 
 from followup.ingest import files, workbook
 
@@ -38,6 +39,16 @@ def xlsx(*sheets):
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
+    book.save(target := io.BytesIO())
+    return target.getvalue()
+
+
+def excel_97(rows):
+    book, day = xlwt.Workbook(), xlwt.easyxf(num_format_str="DD.MM.YYYY")
+    sheet = book.add_sheet("Liste")
+    for down, row in enumerate(rows):
+        for across, cell in enumerate(row):
+            sheet.write(down, across, cell, *[day] * isinstance(cell, datetime))
     book.save(target := io.BytesIO())
     return target.getvalue()
 
@@ -88,6 +99,7 @@ NORWEGIAN = ["Notifikasjon", "Tag", "Dato", "Beskrivelse", "Feilmodus", "Deteksj
 GERMAN = ["Meldung", "Techn. Platz", "Störungsbeginn", "Kurztext", "Schadensbild", "Entdeckungsmethode"]
 TECHNICAL = ["QMNUM", "TPLNR", "AUSVN", "QMTXT", "FECOD", "Detection", "QMDAT"]
 MAXIMO = ["WONUM", "LOCATION", "REPORTDATE", "DESCRIPTION", "PROBLEMCODE", "Detected by", "ASSETNUM", "Failure Class"]
+TYPED = [["Meldungen"], [], GERMAN, *([int(r[0]), r[1], datetime.fromisoformat(r[2]), *r[3:]] for r in ROWS)]
 
 FILES = {
     "clean.csv": delimited([HEADER, *ROWS]),
@@ -132,13 +144,8 @@ FILES = {
         f"<html><body><p>List</p><table>{marked_up('tr', '<td><nobr>{}&nbsp;</nobr></td>', [GERMAN, *ROWS])}</table></body></html>"
     ),
     "xml.xls": f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="A"><Table>{marked_up("Row", "<Cell><Data>{}</Data></Cell>", [HEADER, *ROWS])}</Table></Worksheet></Workbook>',
-    "book.xlsx": xlsx(
-        ("Read me", [["Exported for the yearly review"]]),
-        (
-            "Liste",
-            [["Meldungen"], [], GERMAN, *([int(r[0]), r[1], datetime.fromisoformat(r[2]), *r[3:]] for r in ROWS)],
-        ),
-    ),
+    "book.xlsx": xlsx(("Read me", [["Exported for the yearly review"]]), ("Liste", TYPED)),
+    "book.xls": excel_97(TYPED),
     "book.ods": ods([HEADER, *ROWS]),
     "api.json": json.dumps({"count": 3, "items": API}),
     "api.jsonl": "\n".join(map(json.dumps, API)),
