@@ -14,7 +14,7 @@ from followup.assessment.group_rates import PeerGroup, groups_view, rate_history
 from followup.assessment.intervals.advice import Advice
 from followup.assessment.intervals.problem import Problem
 from followup.assessment.operation import Operation
-from followup.assessment.reasons import reason
+from followup.assessment.reasons import outage, reason
 from followup.assessment.result import Assessment
 from followup.assessment.review_queue import review_queue
 from followup.assessment.sifs_view import SIF_COLUMNS, sif_row
@@ -97,7 +97,9 @@ def _sifs_view(study: Study) -> pd.DataFrame:
     for name, verdict in study.verdicts.items():
         cleared = study.verdicts_if_cleared.get(name)
         why = reason(verdict, study.calculator, cleared, len(study.pending_for(name)) if cleared else 0)
-        rows.append(sif_row(verdict, why, cleared, operation.figures(verdict.sif, verdict.model)))
+        operated = operation.figures(verdict.sif, verdict.model)
+        why += outage(operation.out_today(verdict.sif), operated[0])
+        rows.append(sif_row(verdict, why, cleared, operated))
     types = {"demand_changed_on": TIME, "hft_required": "Int64", "hft_required_if_high": "Int64"}
     return pd.DataFrame(rows, columns=SIF_COLUMNS).astype(types)
 

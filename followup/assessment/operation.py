@@ -72,6 +72,11 @@ class Operation:
         }
         return as_operated(model.function, service, start, 0.0, model.means)
 
+    def out_today(self, sif: Sif) -> list[str]:
+        """The SIF if it is bypassed, and its tags that are bypassed or await repair."""
+        spells = {sif.sif: self.sif_outages.get(sif.sif, ())} | {tag: self.tag_outages.get(tag, ()) for tag in sif.tags}
+        return [name for name, own in spells.items() if any(start < 0 <= end for start, end in own)]
+
     def _service(self, name: str, bypassed: Iterable[tuple[float, float]]) -> Service:
         assert self.span is not None
         tag = self.plant.tags[name]

@@ -194,3 +194,21 @@ def test_screening_the_draws_gives_the_share_that_calculating_them_all_does(room
     figures = function.pfd({name: study.rates[name].draws for name in register.groups_of(register.sifs["SIF-1"])})
     limit = room * function.pfd()
     assert study.verdicts["SIF-1"].model.p_below("pfd", limit) == (figures < limit).mean()
+
+
+@pytest.mark.parametrize(
+    ("structure", "bypass", "said"),
+    [
+        ("XV-1", {"tag": "XV-1"}, "Today XV-1 is bypassed or awaiting repair, so the SIF cannot act."),
+        ("XV-1", {"sif": "SIF-1"}, "Today SIF-1 is bypassed or awaiting repair, so the SIF cannot act."),
+        (
+            "1oo2(XV-1, XV-2)",
+            {"tag": "XV-2"},
+            "Today XV-2 is bypassed or awaiting repair, which the verdict leaves out.",
+        ),
+        ("XV-1", {"tag": "XV-1", "end": "2023-12-24"}, "limit of 1.00e-1."),
+    ],
+)
+def test_an_ok_sif_that_is_out_of_action_today_says_so(structure, bypass, said):
+    logs = history(tests=[proof("2023-06-01")], bypasses=[bypass | {"start": "2023-12-01"}])
+    assert row(views(plant(sifs=[sif(structure=structure)]), logs), "sifs")["reason"].endswith(said)
