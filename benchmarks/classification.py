@@ -15,7 +15,7 @@ from followup.classify.rulebook import load_rulebook
 def outcome(row, found):
     if found.needs_review:
         return "sent to review"
-    if found.failure_class == row["class"] and row["needs_review"] == "no":
+    if found.failure_class == row["class"]:
         return "settled rightly"
     return "DU cleared" if row["class"] == "DU" and found.failure_class != "DU" else "settled otherwise"
 
@@ -28,9 +28,10 @@ def main():
     ) as file:
         for row in csv.DictReader(file):
             texts = {"description": row["description"], "long_text": row.get("long_text", "")}
-            found = classifier.classify(Notification(row["equipment_class"], row["trip_direction"] or None, **texts))
+            tag = row["equipment_class"], row["trip_direction"] or None, row.get("tight_shutoff") != "no"
+            found = classifier.classify(Notification(*tag, **texts))
             counts[result := outcome(row, found)] += 1
-            if "--misses" in sys.argv and result != "settled rightly" and row["needs_review"] == "no":
+            if "--misses" in sys.argv and result != "settled rightly":
                 print(
                     f"{row['class']} as {found.failure_class} ({row['equipment_class']} {row['trip_direction']}): "
                     f"{' / '.join(texts.values())} => {found.reason}"

@@ -112,7 +112,9 @@ class Classifier:
         fault = reading.announced or (
             None if sign else broken or (reading.shortfall if reading.hidden not in (None, reading.hinted) else None)
         )
-        about_a_part = sign and (sign.mode == "AIR" or (sign.mode == "SER" and not reading.faults))
+        about_a_part = sign and (
+            sign.mode == "AIR" or (sign.mode == "SER" and reading.part_first and not reading.faults)
+        )
         if fault and effect in (None, "no effect") and not about_a_part:
             sign, effect = Sign("unspecified fault", "FTF", fault), self.effect("FTF", record)
         if sign is None:

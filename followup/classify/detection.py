@@ -26,6 +26,7 @@ _ANNOUNCED = compiled(
         "(alarm|bad|lost|reports) ~ controlroom",
         "controlroom ~ (alarm|bad|lost|reports)",
         "(alarm|reports) ~ (bad|lost|blocked|dirty)",
+        "controlroom( _)? reads ~ (bad|lost|dirty|blocked)",
         "milliamp bad",
         "(bad|lost) ~ reports",
     ]
@@ -34,6 +35,8 @@ _SILENT = compiled(
     [
         "(no|not)( _| bad| trip| lost){0,3} (diagnostic|monitoring|alarm|reports)",
         "(no|not) bad reads",
+        "(diagnostic|monitoring) _ no",
+        "not found ~ (diagnostic|monitoring)",
         "(controlroom|diagnostic|monitoring)( _| reads| reports){0,2} (no|not)( _)? (bad|lost|fail|alarm)",
     ]
 )

@@ -12,10 +12,11 @@ from followup.plant.spelling import unaccented
 UNKNOWN, NUMBER = "_", "number"
 
 _CLAUSE_END = re.compile(r"[;:!?\n()]|[.,](?!\d)|(?<!\d)[.,]|\s[-–]+\s")
-_ABBREVIATED = re.compile(r"\b(max|maks|min|ca|approx|req|ref|zul|iht|pga)\.(?= ?[-\w])", re.IGNORECASE)
+# Such as the German i.O. and n.i.O., for OK and not OK.
+_INITIALS = re.compile(r"\b(?:[a-z]\.){1,2}[a-z]\b|\b(?:n\. ?)?i\. o\b", re.IGNORECASE)
 # A tag or a date is one word, so that its digits are never taken for a measurement.
 _WORD = re.compile(
-    r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|(?:(?<!\S)-)?\d+(?:[.,]\d+)?|[%⋯]|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?"
+    r"\w+(?:-\w+)*-\d\w*|\d+[./]\d+[./]\d+|(?:(?<!\S)-)?\d+(?:[.,]\d+)?|[%⋯]|\b[uU]/(?![sS]\b)|\b[nN]/(?=\w{3})|°?[^\W\d_][^\W_]*(?:[/&'’][^\W_]+)?"
 )
 _IDENTIFIER = re.compile(r"(?<![\w.,/-])(?:[A-Z0-9]+(?:-[A-Z0-9]+)*-\d\w*|\d{7,})(?![\w/-]|[.,]\d)")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]+)?")
@@ -49,12 +50,12 @@ def _slips(word: str) -> set[str]:
 
 
 class _Wildcards:
-    """Spellings with a *, of which the first that fits decides."""
+    """Spellings with a *, of which the longest that fits decides."""
 
     def __init__(self, spellings: list[tuple[str, str]]) -> None:
         # Each is filed under its first two letters, or else its last two, so that a word is tried against few.
         self._filed: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
-        for place, (concept, spelling) in enumerate(spellings):
+        for place, (concept, spelling) in enumerate(sorted(spellings, key=lambda each: -len(each[1].replace("*", "")))):
             parts = spelling.split("*")
             key = f"{parts[0][:2]}*" if len(parts[0]) > 1 else f"*{parts[-1][-2:]}" if len(parts[-1]) > 1 else "*"
             self._filed[key].append((place, concept, spelling))
@@ -68,7 +69,8 @@ class _Wildcards:
 class Lexicon:
     """`misspelt` are recognised with one wrong letter. They speak of trouble, so a false match clears nothing."""
 
-    def __init__(self, concepts: Mapping[str, list[str]], misspelt: list[str]) -> None:
+    def __init__(self, concepts: Mapping[str, list[str]], misspelt: list[str], abbreviations: list[str]) -> None:
+        self._abbreviated = re.compile(rf"\b({'|'.join(abbreviations)})\.(?= ?[-\w])", re.IGNORECASE)
         self._whole: dict[str, str] = {}
         self._exact: dict[str, str] = {}
         wild = []
@@ -96,7 +98,10 @@ class Lexicon:
         self._clause = lru_cache(maxsize=50_000)(lambda clause: tuple(self._words(_WORD.findall(clause))))
 
     def clauses(self, text: str) -> list[tuple[Word, ...]]:
-        return list(filter(None, map(self._clause, _CLAUSE_END.split(_ABBREVIATED.sub(_without_stop, text)))))
+        if "." in text:
+            text = _INITIALS.sub(lambda found: re.sub(r"[. ]", "", found[0]), text)
+            text = self._abbreviated.sub(_without_stop, text)
+        return list(filter(None, map(self._clause, _CLAUSE_END.split(text))))
 
     def _words(self, written: list[str]) -> Iterator[Word]:
         at = 0

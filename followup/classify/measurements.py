@@ -33,6 +33,7 @@ class _Value(NamedTuple):
     unit: str
     yardstick: str | None
     words: str
+    after_trip: bool
 
 
 def _values(clause: Sequence[Word]) -> list[_Value]:
@@ -52,7 +53,8 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
         ]
         cues = [other for other in near if other.concept in YARDSTICKS]
         cue = min(cues, key=lambda other: YARDSTICKS.index(other.concept), default=None)
-        if kind or cue or (at and clause[at - 1].concept in ("open", "low", "reads")) or not word.written.isdigit():
+        led = at and clause[at - 1].concept in ("open", "low", "reads")
+        if kind or cue or led or not word.written.isdigit() or (leads and clause[end].concept in YARDSTICKS):
             written = " ".join(each.written for each in [*([cue] if cue else []), *clause[at:end]])
             unit = clause[at + 1].written.lower().removesuffix("g") if kind == "amount" else ""
             values.append(
@@ -63,6 +65,7 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
                     unit,
                     cue.concept if cue else None,
                     written,
+                    any(each.concept == "trip" for each in clause[:at]),
                 )
             )
         free = end
@@ -78,8 +81,11 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     others = [value for value in values if not value.yardstick]
     measured = [value for value in others if value.kind and yardstick.kind in (None, value.kind)]
     # A number with no unit could be anything, so it counts only if it is of the yardstick's size.
+    least = 0 if yardstick.yardstick == "testgas" else 1 / 3
     measured = measured or [
-        value for value in others if not value.kind and yardstick.amount and 1 / 3 < value.amount / yardstick.amount < 3
+        value
+        for value in others
+        if not value.kind and yardstick.amount and least <= value.amount / yardstick.amount < 3
     ]
     if not measured or not yardstick.amount:
         return None
@@ -117,7 +123,8 @@ def _mode(
         return "LCP" if excess > 0 else "NONE"
     if "pump" in traits:
         return "LOO" if excess < 0 else "NONE"
-    if "trip" in concepts and "reads" not in concepts and yardstick != "testgas":
+    tripped = found.after_trip if yardstick == "reference" else "trip" in concepts
+    if tripped and "reads" not in concepts and yardstick != "testgas":
         yardstick = "set"
     elif yardstick == "limit" and "test" in concepts and "process" in traits and abs(excess) < 0.5:
         # 'Should be 250, is 221' at a calibration gives the true value, where '0.2, allowed 1.5' gives a tolerance.

@@ -20,7 +20,8 @@ class Reading:
 
     `shortfall` is a clause that says that something did not perform, but not how. `hidden` and
     `hinted` are a detection method with the word that shows it. `monitored` says that the announcement came
-    from monitoring that needs no demand, and `assured` that the function was sound as found.
+    from monitoring that needs no demand, and `assured` that the function was sound as found. `part_first`
+    says that a part with no safety function was named no later than the announcement, which may then be about it.
     """
 
     signs: list[Sign] = field(default_factory=list)
@@ -33,6 +34,7 @@ class Reading:
     announced: str | None = None
     monitored: bool = False
     still_works: bool = False
+    part_first: bool = False
     assured: bool = False
 
     @property

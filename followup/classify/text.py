@@ -18,7 +18,9 @@ _MATCHED = "="
 _MEANINGLESS = frozenset({UNKNOWN, NUMBER, "neutral"})
 _FAULTS = frozenset({"fail", "bad", "lost"})
 # Any of these that no sign explains stops a record from being cleared. The faint ones do not stop an S.
-_FAINT = frozenset({"no", "but", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike", "outside"})
+_FAINT = frozenset(
+    {"no", "but", "although", "low", "high", "stop", "stay", "partly", "drift", "dirty", "spike", "outside", "hadto"}
+)
 _TROUBLE = (
     _FAULTS
     | _FAINT
@@ -34,7 +36,6 @@ _TROUBLE = (
         "leak",
         "passing",
         "erratic",
-        "hadto",
         "byhand",
         "poisoned",
     }
@@ -45,6 +46,7 @@ _DID_NOT_PERFORM = frozenset(
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
 # Where the text says that the function is sound, these are taken to be about something else.
 _EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "finding", "leak"})
+_TRIED = frozenset({"testgas", "press"})
 _ANCILLARY = frozenset({"part", "testpart"})
 
 
@@ -68,7 +70,7 @@ def _sound(traits: frozenset[str]) -> re.Pattern[str]:
     """That a shutdown valve opens well says nothing of its safety function."""
     sensed = ("reads", "signal", "alarm") if "sensor" in traits else ()
     acts = "|".join(["test|leaktest|partialtest|work|inspection", *_safety_actions(traits), *sensed])
-    return compiled([rf"({acts})( (?!not|no|bad)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)"])
+    return compiled([rf"({acts})( (?!not|no|bad)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)", "^all ok"])
 
 
 class TextReader:
@@ -80,7 +82,7 @@ class TextReader:
             name: [*("_".join(word.split()) for word in synonyms.get(name, ())), *text.split()]
             for name, text in data["concepts"].items()
         }
-        self._lexicon = Lexicon(concepts, data["misspelt"].split())
+        self._lexicon = Lexicon(concepts, data["misspelt"].split(), data["abbreviations"].split())
         self._signs = [(sign, compiled(sign["patterns"])) for sign in data["signs"]]
         self._named = [set(re.findall(r"[a-z]+", " ".join(sign["patterns"]))) for sign in data["signs"]]
         self._phrases = [(mode, f" {' '.join(words(phrase))} ") for mode, own in phrases.items() for phrase in own]
@@ -97,7 +99,10 @@ class TextReader:
         reading.hidden = reading.hidden or (None if reading.announced else reading.hinted)
         calm = next((sign.words for sign in reading.signs if sign.name == "nothing was there"), None)
         sensing = not traits.isdisjoint(("sensor", "contact")) and not reading.announced and not reading.hidden_by_test
-        if calm and ({"trip", "stop"} & everywhere or (sensing and {"alarm", "shutdown"} & everywhere)):
+        acts = {"trip", "stop"} | ({"alarm", "shutdown"} if sensing else set())
+        if not reading.hidden_by_test and "mechanical" in traits:
+            acts |= _safety_actions(traits) - {"press", "capacity"}
+        if calm and acts & everywhere:
             reading.signs.append(Sign("spurious action", "SPO", calm))
         elif (
             sensing
@@ -151,9 +156,10 @@ class TextReader:
                 )
         ancillary = next((word for word in clause if word.concept in _ANCILLARY), None)
         # After a repair, that it works says nothing of how it was found.
-        as_found = "before" in concepts or {"after", "fix"}.isdisjoint(everywhere)
+        as_found = "before" in concepts or not ("after" in concepts or "fix" in everywhere)
         if ancillary:
             reading.signs.append(Sign("part with no safety function", "SER", ancillary.written))
+            reading.part_first |= not reading.announced or reading.announced in quoted(clause)
         elif sound and as_found:
             reading.assured = True
             reading.signs.append(Sign("works as it should", "NONE", quoted(clause[slice(*span(sound))])))
@@ -164,18 +170,21 @@ class TextReader:
                 concept in _MEANINGLESS
                 or own
                 or (minor and concept in _EXCUSED_ON_A_PART)
-                or (concept == "but" and (sound or "confirmed" in concepts))
+                or (concept in ("but", "although") and (sound or "confirmed" in concepts))
             ):
                 continue
             if concept in ("still", "stay") and ancillary and "detector" in traits and not sound:
                 # A cap or a cover that is still on blinds a detector.
                 reading.doubts.append(word)
-            if concept in _safety_actions(traits) and not (ancillary or sound or matches):
+            if concept in _safety_actions(traits) and not (ancillary or sound or matches or "fully" in concepts):
                 # The text speaks of the safety action, and does not say that it went well.
                 reading.faint.append(word)
-            if concept in _DID_NOT_PERFORM:
+            if concept in _DID_NOT_PERFORM and not (sound and concept == "still"):
                 reading.shortfall = reading.shortfall or quoted(clause)
-            if concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
+            if concept == "no" and not _TRIED.isdisjoint(concepts):
+                # No assurance elsewhere makes up for nothing happening at a test.
+                reading.doubts.append(Word(word.written, "not"))
+            elif concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
                 (
                     reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
                 ).append(word)
