@@ -130,6 +130,7 @@ def _alerts(study: Study, views: dict[str, pd.DataFrame]) -> Iterator[Alert]:
     yield from equipment.pattern_alerts(plant, study.rates, study.tags, study.du, settings)
     yield from upkeep.late_tests(views["due"])
     yield from upkeep.late_partial_tests(plant, records, views["due"], now, settings)
+    yield from upkeep.operated_over_limit(sifs)
     yield from upkeep.retired_tags(plant, now)
     yield from upkeep.long_bypasses(records, now, settings)
     yield from upkeep.unrepaired(records, study.counted)

@@ -46,12 +46,13 @@ class DemandState:
 
 
 def demands_view(demands: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Every trip on record. `counted` marks the first of each run of trips of one kind that lie close together."""
+    """Every trip on record. A `repeat` closely follows one of its kind, and only the other real ones are `counted`."""
     table = demands.assign(kind=demands["kind"].replace("", "real"), source=sources(demands))
     gap = elapsed(table["time"], settings.timezone).groupby([table["sif"], table["kind"]]).diff()
-    table["counted"] = ~(gap <= pd.Timedelta(minutes=settings.same_demand_minutes))
+    table["repeat"] = gap <= pd.Timedelta(minutes=settings.same_demand_minutes)
+    table["counted"] = ~table["repeat"] & (table["kind"] == "real")
     table["failed_tags"] = pd.Series([", ".join(tags) for tags in demands["failed_tags"]], dtype="str")
-    return table[["id", "sif", "time", "kind", "counted", "outcome", "failed_tags", "description", "source"]]
+    return table[["id", "sif", "time", "kind", "repeat", "counted", "outcome", "failed_tags", "description", "source"]]
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def by_month(sifs: Sequence[Sif], trips: pd.DataFrame, span: Span | None) -> Mon
     if span is None:
         return Months(sifs, pd.DatetimeIndex([]), np.zeros((len(sifs), 0)), np.zeros((len(sifs), 0)))
     months = max(ceil(span.hours / MONTH), 1)
-    real = trips[trips["counted"] & (trips["kind"] == "real")]
+    real = trips[trips["counted"]]
     row = real["sif"].map({sif.sif: index for index, sif in enumerate(sifs)})
     real, rows = real[row.notna()], row.dropna().to_numpy(dtype=int)
     hours_ago = ((span.end - real["time"]) / HOUR).to_numpy()
@@ -119,7 +120,7 @@ def demand_states(
     months: Months, trips: pd.DataFrame, straying: Straying, settings: Settings
 ) -> Mapping[str, DemandState]:
     estimates = months.filter(straying, settings).estimates()
-    spurious = trips.loc[trips["counted"] & (trips["kind"] == "spurious"), "sif"].value_counts().to_dict()
+    spurious = trips.loc[~trips["repeat"] & (trips["kind"] == "spurious"), "sif"].value_counts().to_dict()
     states = {}
     for row, sif in enumerate(months.sifs):
         design = sif.design_demand_rate * YEAR

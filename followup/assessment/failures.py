@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from followup.assessment.decisions import apply_decisions
 from followup.assessment.records import Records
 from followup.classify.classifier import Classification, Classifier, Notification
 from followup.plant.history import LEFT_OUT, TIME, Decision, source, sources
-from followup.plant.register import Plant, folded
+from followup.plant.register import Plant
+from followup.plant.structure import single_points
 from followup.plant.wording import listed
 
 COLUMNS = [
@@ -24,6 +26,7 @@ COLUMNS = [
         "description",
         "restored",
         "open",
+        "dangerous",
         "revealed_by",
         "mark",
         "decided_by",
@@ -53,11 +56,18 @@ class _Finding:
         return f"the {_NOUNS[self.method]} of {self.time:%Y-%m-%d}"
 
 
+def _test_id(test: Any) -> str:
+    return test.id or f"test:{test.tag}:{test.date:%Y-%m-%d}"
+
+
+def _test_method(test: Any) -> str:
+    return "partial test" if test.kind == "partial" else "proof test"
+
+
 def _findings(plant: Plant, records: Records) -> list[_Finding]:
     found = []
     for test in records.tests[records.tests["result"] == "fail"].itertuples():
-        method = "partial test" if test.kind == "partial" else "proof test"
-        name = test.id or f"test:{test.tag}:{test.date:%Y-%m-%d}"
+        name, method = _test_id(test), _test_method(test)
         where = source(test.file, test.row)
         found.append(
             _Finding(
@@ -74,24 +84,33 @@ def _findings(plant: Plant, records: Records) -> list[_Finding]:
     return sorted(found, key=lambda finding: (finding.time, finding.tag, finding.id, finding.method, finding.text))
 
 
-def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifier) -> pd.DataFrame:
-    kinds = {
+def _kinds(plant: Plant) -> dict[str, tuple[str, str | None, bool]]:
+    return {
         name: (plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
         for name, tag in plant.tags.items()
     }
+
+
+def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifier) -> pd.DataFrame:
+    kinds = _kinds(plant)
     cases: dict[tuple[Any, ...], int] = {}
     rows = zip(*(notifications[column].tolist() for column in ("tag", *_READ)), strict=True)
     which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
     distinct = list(map(Notification._make, cases))
     results = pd.DataFrame(list(map(classifier.classify, distinct)), columns=Classification._fields)
     results["fingerprint"] = [_fingerprint(record, classifier) for record in distinct]
+    results["dangerous"] = [
+        classifier.effect(mode if isinstance(mode, str) else None, record) == "dangerous"
+        for mode, record in zip(results["failure_mode"].tolist(), distinct, strict=True)
+    ]
     results = results.rename(columns={"failure_class": "class"}).take(which).reset_index(drop=True)
     text = notifications["description"]
     return results.assign(
         **{column: notifications[column] for column in ("id", "tag", "date", "restored")},
         description=text.where(notifications["long_text"] == "", text + "\n" + notifications["long_text"]).str.strip(),
         source=sources(notifications),
-        open=notifications["status"].isin(list(filter(classifier.rules.is_open, notifications["status"].unique()))),
+        open=notifications["status"].isin(list(filter(classifier.rules.is_open, notifications["status"].unique())))
+        | notifications["ends_later"],
     )
 
 
@@ -132,7 +151,8 @@ class _Linker:
         return row
 
     def _nearest(self, finding: _Finding) -> int | None:
-        tags = [finding.tag] if finding.tag else self.plant.sifs[finding.sif].tags
+        # A demand that names no tag is explained only by a settled failure that alone could stop the SIF.
+        tags = [finding.tag] if finding.tag else single_points(self.plant.sifs[finding.sif].structure)
         near = []
         for tag in tags:
             rows = self.by_tag.get(tag, np.empty(0, dtype=int))
@@ -142,7 +162,7 @@ class _Linker:
             near += [
                 (not self.settled[row], not self.dangerous[row], gap, row)
                 for row, gap in zip(rows[apart <= self.window], apart[apart <= self.window], strict=True)
-                if self.absorbed.get(row, tag) == tag and (finding.tag or self.dangerous[row])
+                if self.absorbed.get(row, tag) == tag and (finding.tag or self.settled[row])
             ]
         return int(min(near)[-1]) if near else None
 
@@ -196,6 +216,7 @@ def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict
         "source": "; ".join(finding.source for finding in same),
         "description": first.text,
         "open": False,
+        "dangerous": False,
         "revealed_by": first.method,
         "fingerprint": _digest(*((finding.told, finding.failure_mode, finding.text) for finding in same)),
     }
@@ -218,39 +239,40 @@ def _linked_row(row: dict[str, Any], same: list[_Finding]) -> dict[str, Any]:
     }
 
 
-def _decide(table: pd.DataFrame, decisions: Sequence[Decision]) -> None:
-    """A reviewer's latest word stands while the record is as the reviewer saw it."""
-    latest = {(decision.failure, folded(decision.tag)): decision for decision in decisions}
-    reviewed = table[table["id"].isin({failure for failure, _ in latest})]
-    changes: dict[int, tuple[object, ...]] = {}
-    for index, row in zip(reviewed.index, reviewed.astype(object).fillna("").to_dict("records"), strict=True):
-        if not (decision := latest.get((row["id"], folded(row["tag"])))):
+def _doubted_passes(
+    plant: Plant, records: Records, known: pd.DataFrame, classifier: Classifier, window: pd.Timedelta
+) -> Iterator[dict[str, Any]]:
+    """Passed tests whose comment tells of a failure that no other record has: as found is what counts."""
+    tests = records.tests[(records.tests["result"] == "pass") & (records.tests["comment"] != "")]
+    if tests.empty:
+        return
+    kinds = _kinds(plant)
+    cases = list(zip(tests["tag"].map(kinds).tolist(), tests["comment"].tolist(), strict=True))
+    signs = {(kind, text): classifier.failed_attempt(Notification(*kind), text) for kind, text in set(cases)}
+    tests = tests.assign(sign=[signs[case] for case in cases])
+    du = known[known["class"] == "DU"]
+    dates = defaultdict(list, {tag: list(own) for tag, own in du.groupby("tag")["date"]})
+    told = set(du["id"].str.upper())
+    for test in tests[tests["sign"].notna()].itertuples():
+        if test.notification.upper() in told or any(abs(test.date - day) <= window for day in dates[test.tag]):
             continue
-        said = f"{decision.by} decided {decision.failure_class} on {decision.at:%Y-%m-%d}"
-        if decision.fingerprint == row["fingerprint"]:
-            changes[index] = (
-                decision.failure_class,
-                False,
-                "reviewed",
-                f"{said}: {decision.reason}",
-                decision.mark,
-                decision.by,
-            )
-        elif row["rule"] != "cancelled" or decision.failure_class == "DU":
-            changes[index] = (
-                "DU",
-                True,
-                "reopened",
-                f"The record has changed since {said}. {row['reason']}",
-                None,
-                None,
-            )
-    if changes:
-        changed = pd.DataFrame.from_dict(
-            changes, orient="index", columns=["class", "needs_review", "rule", "reason", "mark", "decided_by"]
-        )
-        for column in changed:
-            table.loc[changed.index, column] = changed[column]
+        dates[test.tag].append(test.date)
+        yield {
+            "id": _test_id(test),
+            "tag": test.tag,
+            "date": test.date,
+            "class": "DU",
+            "needs_review": True,
+            "failure_mode": test.sign.mode,
+            "detection_method": _test_method(test),
+            "rule": "text_disagrees",
+            "reason": f"The test is logged as passed, but its comment shows a dangerous failure: '{test.sign.words}'.",
+            "source": source(test.file, test.row),
+            "description": test.comment,
+            "open": False,
+            "dangerous": True,
+            "fingerprint": _digest(test.comment),
+        }
 
 
 def find_failures(
@@ -266,12 +288,20 @@ def find_failures(
     rows = [_own_row(plant, same, classifier) for same in _repeats(linked.pop(None, []), records, window)]
     rows += map(_linked_row, table.loc[list(linked)].to_dict("records"), linked.values())
     parts = [part for part in (table.drop(index=list(linked)), pd.DataFrame(rows)) if len(part)] or [table]
-    table = pd.concat(parts, ignore_index=True).reindex(columns=COLUMNS)
-    types = dict.fromkeys(COLUMNS, "str") | {"date": TIME, "restored": TIME, "needs_review": "bool", "open": "bool"}
+    table = pd.concat(parts, ignore_index=True)
+    if doubted := list(_doubted_passes(plant, records, table, classifier, window)):
+        table = pd.concat([table, pd.DataFrame(doubted)], ignore_index=True)
+    table = table.reindex(columns=COLUMNS)
+    types = dict.fromkeys(COLUMNS, "str") | {
+        "date": TIME,
+        "restored": TIME,
+    }
+    types |= dict.fromkeys(("needs_review", "open", "dangerous"), "bool")
     table = table.astype(types).sort_values(["date", "tag", "id"], kind="stable", ignore_index=True)
     table["group"] = table["tag"].map({name: tag.group for name, tag in plant.tags.items()}).astype("str")
     table["fingerprint"] += pd.Series(table["date"].to_numpy().astype("datetime64[D]").astype(str), dtype="str")
-    _decide(table, decisions)
+    apply_decisions(table, decisions, plant)
+    table["dangerous"] = table["dangerous"].where(table["needs_review"], table["class"].isin(["DU", "DD"]))
     return table
 
 

@@ -19,13 +19,13 @@ _Spells = dict[str, list[tuple[float, float]]]
 
 
 def open_failures(records: Records, counted: pd.DataFrame) -> pd.DataFrame:
-    """Settled dangerous failures with the time at which each ended, which is NaT while it lasts.
+    """Failures that are known to be dangerous, with the time at which each ended, which is NaT while it lasts.
 
     A failure ends when it is restored, or at the next passed proof test. Only an open status
     shows that one with no such end still lasts: many logs never fill in `restored`, and such a
     failure is left to the repair times of the register.
     """
-    dangerous = counted[counted["class"].isin(["DU", "DD"]) & ~counted["needs_review"] & counted["tag"].notna()]
+    dangerous = counted[counted["dangerous"] & counted["tag"].notna()]
     tests = records.proof_tests
     passed = tests.loc[tests["result"] == "pass", ["tag", "date"]].assign(passed=lambda table: table["date"])
     table = pd.merge_asof(

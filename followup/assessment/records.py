@@ -5,12 +5,14 @@ from functools import cached_property
 
 import pandas as pd
 
-from followup.assessment.spans import Span, span_of
+from followup.assessment.spans import Span, span_of, with_gaps_of
 from followup.plant.history import History, sources
 from followup.plant.logs import LOGS
 from followup.plant.matching import NearMisses, resolve, split_tags
 from followup.plant.register import Plant, folded
 from followup.plant.settings import Settings
+
+_FAILURE_LOGS = ("notifications", "tests")
 
 
 @dataclass(frozen=True)
@@ -72,11 +74,13 @@ def match(plant: Plant, history: History, settings: Settings) -> Records:
     unmatched["dismissed"] = [folded(name) in history.dismissed for name in unmatched["name"]]
     near = NearMisses(plant) if len(unmatched) else None
     unmatched["hint"] = pd.array([near.hint(name) for name in unmatched["name"]] if near else [], dtype="str")
+    spans = {name: span_of(history, {name: times[name]}) for name in LOGS}
+    together = span_of(history, {name: times[name] for name in _FAILURE_LOGS})
     return Records(
         **logs,
         unmatched=unmatched.astype({"dismissed": bool}),
-        spans={name: span_of(history, {name: times[name]}) for name in LOGS},
-        failure_span=span_of(history, {name: times[name] for name in ("notifications", "tests")}),
+        spans=spans,
+        failure_span=with_gaps_of(together, map(spans.get, _FAILURE_LOGS)),
         times=times,
         imported=frozenset(history.records),
     )

@@ -1,7 +1,7 @@
 """The period that a log covers."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from math import log
 
 import numpy as np
@@ -65,6 +65,16 @@ def span_of(history: History, times: Mapping[str, pd.Series]) -> Span | None:
     edges = [(min(starts), days[0]), (days[-1], max(ends))] if len(days) else []
     doubted = [(first, last) for first, last in edges if (last - first) / HOUR > too_long]
     return Span(min(starts), max(ends), tuple(sorted(gaps)), tuple(doubted))
+
+
+def with_gaps_of(span: Span | None, others: Iterable[Span | None]) -> Span | None:
+    """One log's records do not show that nothing is missing from another."""
+    if span is None:
+        return None
+    gaps = list(span.gaps)
+    for other in filter(None, others):
+        gaps += _less(list(other.gaps), gaps)
+    return replace(span, gaps=tuple(sorted(gaps)))
 
 
 def _too_long_for_chance(days: pd.DatetimeIndex, shortest: float) -> float:

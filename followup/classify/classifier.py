@@ -63,6 +63,15 @@ class Classifier:
             rule, reason = "plant_class_disputed", f"{reason} By the rules it would be DU: {found.reason}"
         return found._replace(failure_class=own, needs_review=False, rule=rule, reason=reason)  # type: ignore[arg-type]
 
+    def failed_attempt(self, record: Notification, text: str) -> Sign | None:
+        """Where the text says that the function was tried, and failed dangerously."""
+        signs = self._read(record._replace(description=without_identifiers(text))).signs
+        return next((sign for sign in signs if sign.tried and self.effect(sign.mode, record) == "dangerous"), None)
+
+    def _read(self, record: Notification) -> Reading:
+        kind = self.rules.equipment.get(record.equipment_class)
+        return self._reader.read(record.description, kind.traits if kind else frozenset())
+
     def effect(self, mode: str | None, record: Notification) -> Effect:
         if mode is None:
             return "unsettled"
@@ -76,8 +85,7 @@ class Classifier:
         mode, method = self.worst(coded, record), self.rules.detection_method(record.detection_method)
         if mode and method in self.rules.hidden and self.effect(mode, record) == "dangerous":
             return self._by_table(record, mode, method)
-        kind = self.rules.equipment.get(record.equipment_class)
-        reading = self._reader.read(record.description, kind.traits if kind else frozenset())
+        reading = self._read(record)
         sign = min(reading.signs, key=lambda sign: _WORST_FIRST.index(self.effect(sign.mode, record)), default=None)
         if mode:
             return self._coded(record, mode, method, reading, sign)

@@ -116,7 +116,9 @@ def dismiss(
     name: Annotated[
         list[str] | None, typer.Option("--name", metavar="NAME", help="A tag or SIF outside the register. Repeatable.")
     ] = None,
-    all_unmatched: Annotated[bool, typer.Option("--all-unmatched", help="Every name that is unmatched today.")] = False,
+    all_unmatched: Annotated[
+        bool, typer.Option("--all-unmatched", help="Every unmatched name that is not nearly one of the register's.")
+    ] = False,
     file: Annotated[
         str | None, typer.Option("--file", metavar="NAME", help="A file that the nightly job set aside.")
     ] = None,
@@ -135,10 +137,10 @@ def dismiss(
             corrections.dismiss_file(workspace, plant, file, reason)
             out(f"Dismissed {file}. The next run takes it into account.")
             return
-        rows, names = corrections.dismiss(
+        done = corrections.dismiss(
             workspace, plant, reason, rejects=reject or (), names=name or (), all_unmatched=all_unmatched
         )
-    out(f"Dismissed {counted(rows, 'rejected row')} and {counted(names, 'name')}. The next run takes it into account.")
+    out(f"{done} The next run takes it into account.")
 
 
 @app.command()

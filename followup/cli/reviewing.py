@@ -53,12 +53,14 @@ def review(
     with opened(context, db, config, by) as workspace:
         if answers or (failure and deciding):
             own = [reviewing.Review(failure or "", failure_class, reason, mark, tag=tag)]
-            count = (
+            new = (
                 reviewing.decide_from_workbook(workspace, plant, answers)
                 if answers
                 else reviewing.decide(workspace, plant, own)
             )
-            out(f"Recorded {counted(count, 'new decision')}.{' The next run takes it in.' if count else ''}")
+            for line in new:
+                out(line)
+            out(f"Recorded {counted(len(new), 'new decision')}.{' The next run takes it in.' if new else ''}")
         elif failure:
             draw(trail.explain(open_run(workspace, plant), failure))
         elif export:

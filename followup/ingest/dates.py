@@ -79,7 +79,7 @@ def settle_order(cells: Iterable[tuple[int, str]]) -> DateOrder:
         could_start_with_year &= len(found[4]) == 2 and second <= 12 and int(found[4]) <= 31 and found[2] != "."
         if first > 12 and found[2] == "-":
             year_first = year_first or (row, text)
-    option = "Give --date-order dmy or --date-order mdy."
+    option = "Give --date-order dmy or --date-order mdy; for every import, set date_order in a mapping file."
     if len(proof) > 1:
         (day_row, day_text), (month_row, month_text) = proof["dmy"], proof["mdy"]
         raise FollowupError(

@@ -146,7 +146,7 @@ def check_quantity(value: float, text: str, quantity: Quantity, name: str) -> fl
     if quantity.dimension == "fraction":
         raise FollowupError(
             f"'{text}' is out of range. Write a fraction {'above 0 up' if quantity.least else 'from 0'} to 1, "
-            "or a percentage with %."
+            f"or a percentage with %.{' For a risk reduction factor of 50, write 0.02.' if 'pfd' in name else ''}"
         )
     least, most = (_shown(edge, quantity, name) for edge in (quantity.least, quantity.most))
     raise FollowupError(

@@ -1,6 +1,6 @@
 """Which of a file's records are new, which revise one on record, and which change nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from hashlib import blake2b
 
@@ -58,37 +58,57 @@ def _hashed(texts: pd.Series) -> np.ndarray:
     ).copy()
 
 
-def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame) -> np.ndarray:
-    """One work order often covers many tags, so the tag is part of the key.
+def _joined(log: Log, records: pd.DataFrame, first: pd.Series, names: Iterable[str]) -> pd.Series:
+    for name in names:
+        first = first + "\x1f" + _comparable(log, records, name)
+    return first
 
-    An id that stands once in the file and once on record is the same record even if its tag has
-    changed. Outside notifications its time must agree too, or it is the order's next tag.
+
+def _identity(log: Log, records: pd.DataFrame) -> pd.Series:
+    """One work order often covers many tags, and a test with its retest, so an id is not enough."""
+    ids = _folded(records["id"])
+    identity = ids + "\x1f" + _subject(log, records)
+    unnamed = ids == ""
+    content = _joined(log, records[unnamed], identity[unnamed], _CONTENT[log.name])
+    return _joined(log, records, identity, [log.when] if log.name == "tests" else []).mask(unnamed, content)
+
+
+def _likenesses(log: Log, records: pd.DataFrame) -> Iterator[pd.Series]:
+    """What a record keeps when its tag is corrected, and what a test keeps when its date is."""
+    ids = _folded(records["id"])
+    if log.name == "tests":
+        yield _joined(log, records, ids, ["date", "result"])
+        yield _joined(log, records, ids + "\x1f" + _subject(log, records), ["result"])
+    else:
+        yield _joined(log, records, ids, [log.when])
+
+
+def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame) -> np.ndarray:
+    """A record on file with the same identity is the same record.
+
+    Failing that, so is one that the file does not repeat, and that this row alone is like.
     """
-    ids, subject = _folded(records["id"]), _subject(log, records)
-    identity = ids + "\x1f" + subject
-    if (unnamed := ids == "").any():
-        content = identity[unnamed]
-        for name in _CONTENT[log.name]:
-            content = content + "\x1f" + _comparable(log, records[unnamed], name)
-        identity = identity.mask(unnamed, content)
-    keys = _hashed(identity)
-    named = stored[stored["id"] != ""]
-    if len(named) and not unnamed.all():
-        old_ids, old_keys = _folded(named["id"]), named["key"].to_numpy()
-        distinct = ids[~identity.duplicated()]
-        alone = ~ids.isin(distinct[distinct.duplicated()])
-        moved = old_ids, ids, alone
-        if log.name != "notifications":
-            moved = (
-                old_ids + "\x1f" + _comparable(log, named, log.when),
-                ids + "\x1f" + _comparable(log, records, log.when),
-                alone,
-            )
-        for old, new, usable in (moved, (old_ids + "\x1f" + _subject(log, named), identity, ~unnamed)):
-            single = ~old.duplicated(keep=False).to_numpy()
-            at = pd.Index(old[single]).get_indexer(new)
-            found = (at >= 0) & usable.to_numpy()
-            keys[found] = old_keys[single][at[found]]
+    identity = _identity(log, records)
+    keys, named = _hashed(identity), stored[stored["id"] != ""]
+    new = (records["id"] != "").to_numpy(copy=True)
+    if named.empty or not new.any():
+        return keys
+    old_keys, old = named["key"].to_numpy(), _identity(log, named)
+    first = ~old.duplicated().to_numpy()
+    at = pd.Index(old[first]).get_indexer(identity)
+    keys[at >= 0] = old_keys[first][at[at >= 0]]
+    new &= at < 0
+    same_id = _folded(named["id"]).isin(_folded(records.loc[new, "id"]))
+    named, distinct = named[same_id], ~identity.duplicated().to_numpy()
+    for was, now in zip(_likenesses(log, named), _likenesses(log, records), strict=True) if len(named) else ():
+        free = (~was.duplicated(keep=False) & ~named["key"].isin(keys[~new])).to_numpy()
+        at = pd.Index(was[free]).get_indexer(now)
+        found = new & (at >= 0) & ~now.isin(now[distinct][now[distinct].duplicated()]).to_numpy()
+        keys[found] = named["key"].to_numpy()[free][at[found]]
+        new &= ~found
+    # A corrected record keeps its key, which its former identity must not take again.
+    while (taken := new & np.isin(keys, old_keys)).any():
+        keys[taken] = _hashed(pd.Series(keys[taken]).astype("str"))
     return keys
 
 
@@ -109,14 +129,15 @@ def compare(batch: Batch, stored: pd.DataFrame, seen_before: bool) -> Changes:
     at = pd.Index(stored["key"]).get_indexer(records["key"])
     known, old = records[at >= 0], stored.iloc[at[at >= 0]]
     same = np.ones(len(known), dtype=bool)
-    for name in [] if seen_before else [*given, "extra"]:
+    for name in [*given, "extra"]:
         same &= _comparable(log, known, name).to_numpy() == _comparable(log, old, name).to_numpy()
+    unchanged = same | seen_before
     return Changes(
-        records=records.drop(index=known.index[same]),
-        confirmed=np.empty(0, dtype="int64") if seen_before else old["number"].to_numpy(dtype="int64")[same],
+        records=records.drop(index=known.index[unchanged]),
+        confirmed=old["number"].to_numpy(dtype="int64")[same],
         added=int((at < 0).sum()),
-        revised=int((~same).sum()),
-        unchanged=int(same.sum()) + repeated,
+        revised=int((~unchanged).sum()),
+        unchanged=int(unchanged.sum()) + repeated,
     )
 
 
@@ -144,15 +165,19 @@ def _settle_repeats(batch: Batch, repeats: pd.DataFrame, given: list[str]) -> pd
     return repeats.index[later]
 
 
-def mended(batch: Batch, open_rejects: Iterable[tuple[int, str, int, Mapping[str, str]]]) -> list[int]:
+def mended(
+    batch: Batch, changes: Changes, open_rejects: Iterable[tuple[int, str, int, Mapping[str, str]]]
+) -> list[int]:
     """Which of the (number, file, row, readable values) rejects this file has a sound row for.
 
     A row stands in for a reject if it cites its number, has its id, or, having no id, agrees with
-    all that could be read of it and has either the same time or the same place in the same file.
+    all that could be read of it and has the same time. Where the time could not be read, it must be
+    a new record in the same place of the same file, whose other rows are on record.
     """
     log, records = batch.log, batch.records
     faulty = {reject.row for reject in batch.rejects}
     cited = {number for row, number in batch.mends.items() if row not in faulty}
+    new_rows = set(changes.records["row"].tolist())
     still = [reject.values for reject in batch.rejects]
     lookups: dict[str, Mapping[object, np.ndarray]] = {}
 
@@ -174,10 +199,8 @@ def mended(batch: Batch, open_rejects: Iterable[tuple[int, str, int, Mapping[str
             elif log.when in values and not values.keys().isdisjoint(log.subjects):
                 candidates, wanted = rows_with(log.when, pd.Timestamp(values[log.when])), dict(values)
             else:
-                candidates, wanted = (
-                    rows_with("row", row if file == batch.table.file and values else None),
-                    dict(values),
-                )
+                in_place = file == batch.table.file and values and changes.unchanged and row in new_rows
+                candidates, wanted = rows_with("row", row if in_place else None), dict(values)
             wanted.pop("end", None)
             rows = candidates.to_dict("records")
             if not any(

@@ -9,9 +9,9 @@ from followup.operations.stored_run import open_run
 from followup.operations.workspace import Workspace, required_reason
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
-from followup.plant.matching import unknown_names
+from followup.plant.matching import NearMisses, unknown_names
 from followup.plant.register import folded
-from followup.plant.wording import listed
+from followup.plant.wording import counted, listed
 from followup.store import journal
 from followup.store.records import current_records
 from followup.store.registers import load_register
@@ -59,8 +59,8 @@ def dismiss(
     rejects: Collection[int] = (),
     names: Collection[str] = (),
     all_unmatched: bool = False,
-) -> tuple[int, int]:
-    """Say that rejected rows hide nothing, or that names lie outside the register. Returns how many of each."""
+) -> str:
+    """Say that rejected rows hide nothing, or that names lie outside the register. Returns what was done."""
     plant, reason = workspace.plant_name(plant), required_reason(reason)
     prefixes = workspace.config.of(plant).settings.tag_prefixes
     with workspace.writing() as connection:
@@ -69,22 +69,39 @@ def dismiss(
             raise FollowupError(
                 f"There is no open reject {listed(sorted(map(str, unknown)))}. See 'followup show rejects'."
             )
-        strays: set[str] = set()
+        strays: dict[str, str] = {}
+        register = load_register(state)
         if names or all_unmatched:
-            register, dismissed = load_register(state), dismissed_names(state)
+            dismissed = dismissed_names(state)
             strays = {
-                folded(name)
+                folded(name): name
                 for log in LOGS.values()
                 for name in unknown_names(register, log, current_records(state, log.name), prefixes, dismissed)
             }
         if known := [name for name in names if folded(name) not in strays]:
             raise FollowupError(f"No unmatched record has the name {listed(known)}. See 'followup show unmatched'.")
-        chosen = strays if all_unmatched else set(map(folded, names))
+        chosen = {folded(name): strays[folded(name)] for name in names}
+        kept = []
+        if all_unmatched:
+            near = NearMisses(register)
+            kept = [name for key, name in strays.items() if key not in chosen and near.meant(name)]
+            chosen = {key: name for key, name in strays.items() if name not in kept}
         if not rejects and not chosen:
-            raise FollowupError("There is nothing to dismiss.")
+            raise FollowupError(f"There is nothing to dismiss. {_kept(kept)}".strip())
         settle_rejects(state, rejects)
         dismiss_names(state, chosen)
-    return len(set(rejects)), len(chosen)
+    rows = [counted(len(set(rejects)), "rejected row")] if rejects else []
+    future = " Later records of those names will raise no alert." if chosen else ""
+    return f"Dismissed {listed([*rows, *chosen.values()], 10)}.{future} {_kept(kept)}".strip()
+
+
+def _kept(names: list[str]) -> str:
+    return (
+        f"Not dismissed, as the register has nearly the same name: {listed(names, 10)}. "
+        "See 'followup show unmatched', or give each with --name."
+        if names
+        else ""
+    )
 
 
 def dismiss_file(workspace: Workspace, plant: str | None, name: str, reason: str) -> None:

@@ -228,10 +228,11 @@ class _Import:
         changes = compare(batch, current_records(state, log, with_extra=True), seen_before=bool(earlier))
         known = [reject for reject in load_rejects(state) if reject.log == log]
         waiting = [(reject.id, reject.file, reject.row, reject.readable) for reject in known if reject.state == "open"]
-        settled = mended(batch, waiting) if not earlier or changes.added else []
+        settled = mended(batch, changes, waiting) if not earlier or changes.added else []
         # A row that is already on record as rejected is not rejected twice, and one that was dismissed stays so.
-        repeated = {tuple(reject.cells.items()) for reject in known if earlier or reject.state != "mended"}
-        rejects = [reject for reject in batch.rejects if tuple(reject.cells.items()) not in repeated]
+        on_record = {tuple(each.cells.items()): each.id for each in known if earlier or each.state != "mended"}
+        numbers = [on_record.get(tuple(reject.cells.items())) for reject in batch.rejects]
+        rejects = [reject for reject, number in zip(batch.rejects, numbers, strict=True) if not number]
         counts: dict[str, Any] = {"added": changes.added, "revised": changes.revised, "unchanged": changes.unchanged}
         if (
             changes.added
@@ -245,6 +246,7 @@ class _Import:
                 state,
                 changes.records,
                 changes.confirmed,
+                list(filter(None, numbers)),
                 log=log,
                 file=batch.table.file,
                 digest=digest,

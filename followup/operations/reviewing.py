@@ -35,8 +35,8 @@ class Review:
     origin: str = ""
 
 
-def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -> int:
-    """Record all the decisions or, if any is faulty, none. Returns how many were not on record already."""
+def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -> list[str]:
+    """Record all the decisions or, if any is faulty, none. Returns a line for each that is new."""
     with workspace.state(plant) as state:
         history = load_history(state, workspace.today(state.plant))
         study = Study(load_register(state), history, workspace.config.of(state.plant).settings)
@@ -65,7 +65,18 @@ def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review]) -
                 failure_class,
                 mark,
             )
-    return len(checked)
+    return [_told(failure, failure_class, mark) for failure, (_, failure_class, mark, _), _ in checked]
+
+
+def _told(failure: dict[str, Any], failure_class: str, mark: str | None) -> str:
+    """Enough of the record for its reviewer to notice a mistyped id."""
+    was = "awaiting review" if failure["needs_review"] else failure["class"]
+    revealed = f", having failed on a {failure['revealed_by']}" if pd.notna(failure["revealed_by"]) else ""
+    marked = f", marked {mark.replace('_', ' ')}" if mark else ""
+    return (
+        f"{failure['id']} on {failure['tag'] or failure['sif']}, {failure['date']:%Y-%m-%d}, "
+        f"is now {failure_class}{marked}. It was {was}{revealed}."
+    )
 
 
 def _one(candidates: pd.DataFrame, review: Review) -> dict[str, Any]:
@@ -79,9 +90,13 @@ def _one(candidates: pd.DataFrame, review: Review) -> dict[str, Any]:
             f"There is no failure '{review.failure}'{f' on {review.tag}' if review.tag else ''}. "
             "See 'followup show failures'."
         )
+    # A workbook or a page says just which record it showed.
+    found = [row for row in found if row["fingerprint"] == review.seen] or found
     if len(found) > 1:
         raise FollowupError(
-            f"'{review.failure}' stands for failures on {listed([row['tag'] for row in found])}. Say which with --tag."
+            f"'{review.failure}' stands for failures on {listed([row['tag'] for row in found])}. "
+            "Say which with --tag, "
+            "or decide them in the review workbook or the dashboard."
         )
     if review.seen and review.seen != found[0]["fingerprint"]:
         raise FollowupError(
@@ -102,7 +117,7 @@ def _verdict(review: Review) -> tuple[str, str | None]:
         raise FollowupError(f"'{review.failure_class}' is no class. Write DU, DD, S or NA.") from None
 
 
-def decide_from_workbook(workspace: Workspace, plant: str | None, path: Path) -> int:
+def decide_from_workbook(workspace: Workspace, plant: str | None, path: Path) -> list[str]:
     reviews = [
         Review(
             row["id"],

@@ -12,6 +12,7 @@ TITLES = {
     "open_failure": "Dangerous failure not yet repaired",
     "long_bypass": "Long bypass",
     "sif_at_risk": "SIF at risk",
+    "operated_over_limit": "Over its limit as operated",
     "demand_drifting": "Drifting toward high demand",
     "required_sil": "Required SIL above the target",
     "demand_above_design": "Demand rate above design",

@@ -75,7 +75,10 @@ class History:
         log = LOGS[name]
         records = self.records[name] if name in self.records else typed(name, pd.DataFrame())
         records = records[records[log.when] <= self.now]
-        return records.assign(**{end: records[end].where(records[end] <= self.now) for end in log.times[1:]})
+        for end in log.times[1:]:
+            later = records[end] > self.now
+            records = records.assign(**{end: records[end].mask(later), "ends_later": later})
+        return records
 
 
 def typed(name: str, records: pd.DataFrame) -> pd.DataFrame:

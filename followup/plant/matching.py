@@ -11,6 +11,8 @@ from followup.plant.logs import Log
 from followup.plant.register import Plant, folded
 from followup.plant.spelling import squashed
 
+_EDGE = re.compile(r"[-./_ ]")
+
 
 def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...]) -> tuple[pd.DataFrame, pd.Series]:
     """The subjects in the register's spelling ("" if unknown), and the names, by row, that match nothing."""
@@ -55,15 +57,24 @@ def unknown_names(
 class NearMisses:
     def __init__(self, plant: Plant) -> None:
         self._names = {_skeleton(name): name for name in (*plant.sifs, *plant.tags)}
+        self._tags = plant.tags
         self._searches = 0
+
+    def meant(self, name: str) -> str | None:
+        """The known name that this one differs from only in its signs, its zeros or a prefix."""
+        starts = [0, *(edge.end() for edge in _EDGE.finditer(name))]
+        return next(filter(None, (self._names.get(_skeleton(name[start:])) for start in starts)), None)
 
     def hint(self, name: str) -> str:
         """What to do about a name, or nothing where no known name is like it."""
-        if same := self._names.get(_skeleton(name)):
-            return f"Is it {same}? Add it to that tag's aliases, or mend the log."
-        for edge in re.finditer(r"[-./_ ]", name):
-            if tail := self._names.get(_skeleton(name[edge.end() :])):
-                return f"Is it {tail}? Add '{name[: edge.end()]}' to tag_prefixes in the settings."
+        if meant := self.meant(name):
+            if meant not in self._tags:
+                return f"Is it {meant}? Mend the log, or translate the name in a mapping file."
+            if prefix := next(
+                (name[: e.end()] for e in _EDGE.finditer(name) if folded(name[e.end() :]) == folded(meant)), ""
+            ):
+                return f"Is it {meant}? Add '{prefix}' to tag_prefixes in the settings."
+            return f"Is it {meant}? Add it to that tag's aliases, or mend the log."
         # Comparing with every name is slow, and a long list of strangers is no list of typing errors.
         self._searches += len(self._names)
         near = get_close_matches(_skeleton(name), self._names, n=1, cutoff=0.85) if self._searches < 200_000 else []

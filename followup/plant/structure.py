@@ -77,6 +77,18 @@ def tags_in(structure: Structure) -> list[str]:
     return list(dict.fromkeys(places(structure)))
 
 
+def single_points(structure: Structure) -> list[str]:
+    """The tags whose failure alone can stop it."""
+
+    def stops(node: Structure, tag: str) -> bool:
+        if isinstance(node, str):
+            return node == tag
+        spare = len(node.parts) - node.k if isinstance(node, Vote) else 0
+        return sum(stops(part, tag) for part in node.parts) > spare
+
+    return [tag for tag in tags_in(structure) if stops(structure, tag)]
+
+
 def rename(structure: Structure, new_name: Callable[[str], str]) -> Structure:
     if isinstance(structure, str):
         return new_name(structure)

@@ -118,6 +118,6 @@
     outline(title: none, depth: 1)
     pagebreak()
   }
-  let leads-a-figure = it.type == "Paragraph" and doc.blocks.at(number + 1, default: it).type == "Figure"
+  let leads-a-figure = it.type == "Paragraph" and doc.blocks.at(number + 1, default: it).type in ("Figure", "Sheet")
   if leads-a-figure { block(sticky: true, draw(it)) } else { draw(it) }
 }

@@ -81,7 +81,7 @@ def sif_workings(run: Run, verdict: Verdict) -> Iterator[Block]:
         yield from _failure_rows(du)
     if len(trips := trips[trips["sif"] == sif.sif]):
         yield Heading("Its trips", 2)
-        trips = trips.assign(counted=trips["counted"] & (trips["kind"] == "real")).rename(columns={"kind": "trip"})
+        trips = trips.rename(columns={"kind": "trip"})
         yield from first_rows(
             trips[::-1], ["time", "trip", "counted", "outcome", "source"], _LISTED, "'followup show demands'"
         )

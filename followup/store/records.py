@@ -1,7 +1,7 @@
 """The logs: their sources, and each record's revisions."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,8 +30,12 @@ def live_sources(state: State, log: str) -> list[Row[Any]]:
     return [source for source in all_sources(state, log) if source.entry_id not in state.withdrawn]
 
 
-def save_source(state: State, records: pd.DataFrame, confirmed: np.ndarray, **about: Any) -> int:
-    packed = zlib.compress(np.diff(np.sort(confirmed), prepend=0).astype("<i8").tobytes())
+def save_source(
+    state: State, records: pd.DataFrame, confirmed: np.ndarray, rejects: Sequence[int], **about: Any
+) -> int:
+    """`confirmed` and `rejects` are the numbers of the older records and rejects that the file repeats."""
+    numbers = np.sort(np.concatenate([confirmed, -np.array(rejects, dtype="int64")]))
+    packed = zlib.compress(np.diff(numbers, prepend=0).astype("<i8").tobytes())
     values = {"entry_id": state.entry, "confirmed": packed, **about}
     source_id: int = state.connection.execute(
         insert(tables.sources).values(values).returning(tables.sources.c.id)
@@ -67,22 +71,25 @@ def current_records(state: State, log: str, with_extra: bool = False) -> pd.Data
     return records.drop(columns=["source_id", "position"]).reset_index(drop=True)
 
 
+def _repeated(state: State, log: str) -> Iterator[tuple[int, np.ndarray]]:
+    """Each live source's id, with the numbers of what it repeated."""
+    sources = tables.sources.c
+    query = select(sources.id, sources.confirmed).where(sources.log == log, state.covers(sources.entry_id))
+    for source_id, packed in state.connection.execute(query.order_by(sources.id)).all():
+        yield source_id, np.cumsum(np.frombuffer(zlib.decompress(packed), dtype="<i8"))
+
+
+def repeated_rejects(state: State) -> set[int]:
+    return {-number for log in LOGS for _, own in _repeated(state, log) for number in own[own < 0].tolist()}
+
+
 def _still_vouched_for(state: State, log: str, revisions: pd.DataFrame) -> pd.DataFrame:
     """A withdrawn import's record stays if a later file repeated it, and then ranks as that file's."""
-    sources = tables.sources.c
-    query = (
-        select(sources.id, sources.confirmed)
-        .where(sources.log == log, state.covers(sources.entry_id))
-        .order_by(sources.id)
-    )
-    live = state.connection.execute(query).all()
-    rank = (
-        revisions["source_id"].where(revisions["source_id"].isin([source.id for source in live]), 0).to_numpy().copy()
-    )
+    live = revisions["source_id"].isin([source.id for source in live_sources(state, log)])
+    rank = revisions["source_id"].where(live, 0).to_numpy().copy()
     orphans = np.flatnonzero(rank == 0)
-    for source in live if len(orphans) else ():
-        confirmed = np.cumsum(np.frombuffer(zlib.decompress(source.confirmed), dtype="<i8"))
-        rank[orphans[np.isin(revisions["number"].to_numpy()[orphans], confirmed)]] = source.id
+    for source_id, confirmed in _repeated(state, log) if len(orphans) else ():
+        rank[orphans[np.isin(revisions["number"].to_numpy()[orphans], confirmed)]] = source_id
     return revisions.iloc[np.argsort(rank, kind="stable")[np.count_nonzero(rank == 0) :]]
 
 

@@ -10,6 +10,7 @@ from sqlalchemy import insert, select
 from followup.plant.history import RefusedFile, source
 from followup.store import tables
 from followup.store.journal import State
+from followup.store.records import repeated_rejects
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,15 @@ def load_rejects(state: State) -> list[StoredReject]:
         number: "mended" if action == "import" else "dismissed" for number, action in state.connection.execute(how)
     }
     query = select(rejects.id, sources.log, sources.file, rejects.row, rejects.cause, rejects.cells, rejects.readable)
-    rows = state.connection.execute(
-        query.where(rejects.source_id == sources.id, state.covers(sources.entry_id)).order_by(rejects.id)
-    )
+    query = query.where(rejects.source_id == sources.id)
+    rows = list(state.connection.execute(query.where(state.covers(sources.entry_id))))
+    # A withdrawn import's reject stays if a later file repeated it.
+    if withdrawn := state.connection.execute(query.where(sources.entry_id.in_(state.withdrawn))).all():
+        repeated = repeated_rejects(state)
+        rows += [row for row in withdrawn if row.id in repeated]
     return [
         StoredReject(number, log, file, row, cause, json.loads(cells), json.loads(readable), states.get(number, "open"))
-        for number, log, file, row, cause, cells, readable in rows
+        for number, log, file, row, cause, cells, readable in sorted(rows)
     ]
 
 

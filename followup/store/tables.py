@@ -80,7 +80,8 @@ register_tables = Table(
     Column("digest", String(24), ForeignKey("blobs.digest"), nullable=False),
 )
 
-# One log table of one imported file. `confirmed` packs the numbers of older records that it repeated.
+# One log table of one imported file. `confirmed` packs the numbers of older records that it repeated, and
+# negated, those of older rejects.
 sources = Table(
     "sources",
     metadata,

@@ -4,7 +4,7 @@ import pytest
 
 from followup.plant.history import Decision
 from followup.plant.register import Tag
-from tests.support import demand, group, history, notification, plant, proof, row, sif, views
+from tests.support import alerts, demand, group, history, notification, plant, proof, row, sif, views
 
 PAIR = plant(sifs=[sif(structure="1oo2(XV-1, XV-2)")])
 
@@ -72,11 +72,32 @@ def test_a_failed_demand_that_names_no_tag_counts_against_every_group_of_its_sif
     assert (len(result["failures"]), list(result["groups"]["pending_review"])) == (1, [1, 1, 0])
 
 
-def test_a_failed_demand_that_names_no_tag_joins_a_dangerous_notification_on_its_sif():
+@pytest.mark.parametrize(
+    ("structure", "mode", "awaiting"),
+    [("XV-1 + XV-2", "FTC", [False]), ("XV-1 + XV-2", "", [True, True]), ("1oo2(XV-1, XV-2)", "FTC", [True, False])],
+)
+def test_a_failed_demand_that_names_no_tag_joins_only_a_failure_that_explains_it(structure, mode, awaiting):
     found = failures(
-        demands=[demand("2023-03-01", outcome="failed")], notifications=[notification(1, "2023-03-02", "XV-2")]
+        plant(sifs=[sif(structure=structure)]),
+        demands=[demand("2023-03-01", outcome="failed")],
+        notifications=[notification(1, "2023-03-02", "XV-2", mode)],
     )
-    assert found[["id", "tag", "needs_review"]].to_numpy().tolist() == [["1", "XV-2", False]]
+    assert list(found["needs_review"]) == awaiting
+
+
+@pytest.mark.parametrize(
+    ("comment", "notes", "awaiting"),
+    [
+        ("Did not close at first attempt, greased, then OK", [], [True]),
+        ("Closed in 52 s, max 30 s", [], [True]),
+        ("Did not close at first attempt", [notification(1, "2023-03-03")], [False]),
+        ("Closed in 12 s, max 30 s. No leakage, did not stick", [], []),
+        ("See the test sheet", [], []),
+    ],
+)
+def test_a_passed_test_whose_comment_tells_of_a_failure_goes_to_review_once(comment, notes, awaiting):
+    tests = [proof(day, comment=comment) for day in ("2023-03-01", "2023-03-02")]
+    assert list(failures(tests=tests, notifications=notes)["needs_review"]) == awaiting
 
 
 def test_tags_match_in_any_case_by_alias_and_after_a_prefix_but_never_by_likeness():
@@ -119,3 +140,32 @@ def test_a_mark_can_leave_a_failure_out_visibly(mark, counted):
     record = notification(1, "2023-03-01")
     valves = row(views(PAIR, history(notifications=[record], decisions=decided("DU", record, mark))), "groups")
     assert (valves["du_failures"], valves["left_out"]) == (counted, 1 - counted)
+
+
+@pytest.mark.parametrize(("aliases", "rule"), [(("XV-1",), "reviewed"), ((), "reopened")])
+def test_a_decision_follows_a_renamed_tag_and_reopens_on_a_corrected_one(aliases, rule):
+    record = notification(1, "2023-03-01", mode="ELU")
+    register = plant(sifs=[sif(structure="ESV-1")], tags=[Tag(tag="ESV-1", group="valves", aliases=aliases)])
+    found = failures(register, notifications=[record | {"tag": "ESV-1"}], decisions=decided("DU", record))
+    assert found[["class", "rule"]].to_numpy().tolist() == [["DU", rule]]
+
+
+@pytest.mark.parametrize("cancelled", [None, 0, 1])
+def test_a_failure_with_a_duplicate_counts_once_whichever_of_the_two_is_cancelled(cancelled):
+    twins = [notification(number, "2023-03-01") for number in (1, 2)]
+    decisions = decided("DU", twins[0], "duplicate")
+    notes = [note | {"status": "DLFL" if place == cancelled else ""} for place, note in enumerate(twins)]
+    assert row(views(PAIR, history(notifications=notes, decisions=decisions)), "groups")["du_failures"] == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "down"),
+    [
+        ({"status": "OSNO", "method": ""}, True),
+        ({"status": "NOCO", "restored": "2024-05-01"}, True),
+        ({"status": "OSNO", "mode": ""}, False),
+    ],
+)
+def test_a_dangerous_failure_is_unrepaired_however_it_was_found_and_until_the_day_it_was_restored(more, down):
+    result = views(plant(), history(tests=[proof("2023-06-01")], notifications=[notification(1, "2023-12-01", **more)]))
+    assert (row(result, "sifs")["pfd_today"] > 0.999, ("open_failure", "XV-1") in alerts(result)) == (down, down)

@@ -60,6 +60,42 @@ def test_one_work_order_may_cover_many_tags_even_across_files(followup):
     assert len(followup.after_run("failures")) == 1
 
 
+TEST, NOTE = "id,tag,date,result\n", "id,tag,date,failure_mode,detection_method\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "exports", "failed"),
+    [
+        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2023-01-03,pass"], ["XV-1"]),
+        (TEST, ["7,XV-1,2023-01-01,fail\n7,XV-1,2023-01-03,pass\n7,XV-1,2024-01-01,fail"], ["XV-1", "XV-1"]),
+        (TEST, ["7,PT-1,2023-01-01,fail", "7,XV-1,2023-01-01,pass"], ["PT-1"]),
+        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2023-10-01,fail"], ["XV-1"]),
+        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-2,2023-01-01,fail"], ["XV-2"]),
+        (NOTE, ["7,XV-1,2023-01-01,FTC,Test", "7,XV-2,2023-02-20,ELU,Test"], ["XV-1"]),
+        (
+            NOTE,
+            [
+                "7,XV-1,2023-01-01,FTC,Test",
+                "7,XV-2,2023-01-01,FTC,Test",
+                "7,XV-1,2023-01-01,FTC,Test\n7,XV-2,2023-01-01,FTC,Test",
+            ],
+            ["XV-1", "XV-2"],
+        ),
+    ],
+)
+def test_a_retest_or_an_orders_next_tag_is_a_new_record_and_a_correction_is_not(followup, header, exports, failed):
+    for rows in exports:
+        followup.load("export.csv", header + rows)
+    assert "0 added" in followup.load("again.csv", f"{header}{exports[-1]}\n").out
+    assert [row["tag"] for row in followup.after_run("failures") if row["class"] == "DU"] == failed
+
+
+def test_an_unrelated_row_in_the_next_export_does_not_mend_a_reject(followup):
+    followup.load("demands.csv", "sif,time\nSIF-1,2025-02-30 10:00\n", status=3)
+    followup.load("demands.csv", "sif,time\nSIF-1,2025-09-12 08:00\n")
+    assert len(followup.show("rejects")) == 1
+
+
 def test_of_two_rows_that_contradict_each_other_the_failure_is_kept_and_the_other_named(followup):
     summary = followup.load(
         "tests.csv",

@@ -94,3 +94,24 @@ def test_users_text_stays_text_in_the_database(followup):
     text = "'); DROP TABLE runs; -- %s :name \\N\t\\. åß漢"
     followup.load("n.csv", f'id,tag,date,description\n1,XV-1,2023-01-01,"{text}"\n')
     assert followup.after_run("failures")[0]["description"] == text
+
+
+def test_a_file_imported_again_with_the_right_period_outlasts_the_withdrawal_of_the_first(followup):
+    followup.write("n.csv", FIRST + "2,XV-1,someday,FTC,,,\n")
+    for year in (2012, 2021):
+        followup("import", "n.csv", "--observed-from", f"{year}-01-01", status=3)
+    first, second = (row["import"] for row in followup.show("imports")[-2:])
+    followup("withdraw", first, "--reason", "Mistyped")
+    assert (classes(followup), len(followup.show("rejects"))) == ({"1": "DU"}, 1)
+    followup("withdraw", second, "--reason", "Not ours")
+    assert (classes(followup), followup.show("rejects")) == ({}, [])
+
+
+def test_dismissing_all_unmatched_names_spares_the_near_misses(followup):
+    followup.load("n.csv", FIRST.replace("XV-1", "P-101") + "2,1100-XV1,2023-01-01,FTC,,,\n")
+    said = followup("dismiss", "--all-unmatched", "--reason", "Not ours").out
+    assert ("Dismissed P-101." in said, "1100-XV1" in said) == (True, True)
+    assert [(row["dismissed"], row["hint"]) for row in followup.after_run("unmatched")] == [
+        (False, "Is it XV-1? Add it to that tag's aliases, or mend the log."),
+        (True, ""),
+    ]

@@ -35,6 +35,15 @@ def test_a_failure_that_is_left_out_needs_a_reason_and_shows_in_the_report(follo
     assert "Wrong grease, now banned" in (followup.folder / "r.html").read_text(encoding="utf-8")
 
 
+def test_clearing_a_failed_test_is_said_at_once_and_shows_in_the_report(followup):
+    followup.load("tests.csv", "id,tag,date,result\nT9,XV-2,2024-01-01,fail\n")
+    said = followup("review", "T9", "--class", "NA", "--reason", "The test rig leaked").out
+    assert "T9 on XV-2, 2024-01-01, is now NA. It was DU, having failed on a proof test." in said
+    followup("run", "--quick")
+    followup("report", "--out", "r.html")
+    assert "The test rig leaked" in (followup.folder / "r.html").read_text(encoding="utf-8")
+
+
 def answer(followup, *answers):
     followup("review", "--export", "meeting.xlsx")
     book = openpyxl.load_workbook("meeting.xlsx")

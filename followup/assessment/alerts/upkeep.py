@@ -11,7 +11,7 @@ from followup.plant.alerts import Alert, Severity
 from followup.plant.register import Plant
 from followup.plant.settings import Settings
 from followup.plant.units import DAY, MONTH, YEAR
-from followup.plant.wording import counted, duration, listed
+from followup.plant.wording import counted, duration, listed, scientific
 
 _A_YEAR = YEAR * HOUR
 
@@ -53,6 +53,18 @@ def late_partial_tests(
                     f"but none is on record since {oldest:%Y-%m-%d} for {listed(late)}."
                 )
                 yield Alert("partial_test_overdue", name, "warning", message)
+
+
+def operated_over_limit(sifs: pd.DataFrame) -> Iterator[Alert]:
+    """The verdict assumes that the test plan is kept, so a SIF can pass it and still not have protected."""
+    judged = sifs[(sifs["measure"] == "pfd") & (sifs["pfd"] < sifs["pfd_limit"])]
+    for sif in judged[judged["unavailability_last_year"].astype(float) >= judged["pfd_limit"]].itertuples():
+        message = (
+            f"With the tests really done, its bypasses and its unrepaired failures, its PFD over the last year was "
+            f"{scientific(sif.unavailability_last_year)}, against a limit of {scientific(sif.pfd_limit)}. "
+            f"The verdict's {scientific(sif.pfd)} assumes that the test plan is kept."
+        )
+        yield Alert("operated_over_limit", sif.sif, "warning", message)
 
 
 def retired_tags(plant: Plant, now: pd.Timestamp) -> Iterator[Alert]:

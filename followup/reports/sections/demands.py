@@ -52,7 +52,7 @@ def demand_story(row: pd.Series) -> str:
 
 def demand_chart(run: Run, row: pd.Series) -> charts.Chart:
     trips = run.views["demands"]
-    times = trips.loc[(trips["sif"] == row["sif"]) & trips["counted"] & (trips["kind"] == "real"), "time"]
+    times = trips.loc[(trips["sif"] == row["sif"]) & trips["counted"], "time"]
     history = run.restored.demand_history([row["sif"]])
     return charts.demand_rate(
         history, times, row["design_demand_rate_per_year"], run.restored.settings.high_demand_per_year

@@ -62,6 +62,15 @@ def evidence_section(run: Run) -> Iterator[Block]:
             WORKBOOK,
             note="reason",
         )
+    if len(
+        cleared := failures[
+            failures["decided_by"].notna() & (failures["class"] != "DU") & ~failures.index.isin(out.index)
+        ]
+    ):
+        yield Heading("Failures that a reviewer found not to be DU", 2)
+        yield from first_rows(
+            cleared[::-1], ["id", "tag", "date", "class", "revealed_by"], ROWS, WORKBOOK, note="reason"
+        )
     unmatched = run.views["unmatched"]
     yield Heading("Assumptions", 2)
     yield Bullets(
