@@ -3,7 +3,7 @@
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from followup.classify.lexicon import without_identifiers
+from followup.classify.lexicon import Word, without_identifiers
 from followup.classify.reading import Reading, Sign
 from followup.classify.rulebook import Effect, Rulebook
 from followup.classify.text import TextReader
@@ -145,8 +145,7 @@ class Classifier:
                 return _doubted(found, found.rule, f"The text also says '{reading.announced}'.")
         elif found.failure_class == "NA" and reading.monitored and not reading.assured:
             return _doubted(found, found.rule, f"But it also says '{reading.announced}'.")
-        # A safe failure has a cause, so words such as 'faulty' are to be expected beside it.
-        elif unexplained := reading.doubts + ([] if found.failure_class == "S" else reading.faults + reading.faint):
+        elif unexplained := _unexplained(reading, found.failure_class == "S"):
             return _doubted(
                 found, found.rule, f"But it also says '{unexplained[0].written}', which that does not explain."
             )
@@ -186,6 +185,13 @@ class Classifier:
         if method in self.rules.announced:
             return result("DD", "dangerous_announced", f"{danger}, and was announced by {method}.")
         return result("DU", "dangerous_hidden", f"{danger}, and stayed hidden until found by {method}.")
+
+
+def _unexplained(reading: Reading, safe: bool) -> list[Word]:
+    """A safe failure has a cause and consequences, so 'faulty' and 'cannot restart' are to be expected beside it."""
+    if not safe:
+        return reading.doubts + reading.faults + reading.faint
+    return [word for word in reading.doubts if not (reading.assured and word.concept == "not")]
 
 
 def _stated_method(reading: Reading) -> str | None:

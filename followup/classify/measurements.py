@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from followup.classify.lexicon import NUMBER, Word
+from followup.classify.patterns import quoted
 
 _UNITS = {
     "millis": ("time", 0.001),
@@ -65,7 +66,7 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
                     unit,
                     cue.concept if cue else None,
                     written,
-                    any(each.concept == "trip" for each in clause[:at]),
+                    "trip" in _concepts(clause[:at]),
                 )
             )
         free = end
@@ -75,6 +76,8 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
 def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Comparison | None:
     """The first measurement is the one as found; of several times, the longest is."""
     values = [value for clause in clauses for value in _values(clause)]
+    if "relief" in traits and (share := _share_of_set_pressure(clauses)):
+        return Comparison(_lifted(share[0] - 1), share[1])
     yardstick = next((value for value in values if value.yardstick), None)
     if not yardstick:
         return None
@@ -99,6 +102,27 @@ def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Compa
     return Comparison(mode, f"{found.words} against {yardstick.words}")
 
 
+def _share_of_set_pressure(clauses: Sequence[Sequence[Word]]) -> tuple[float, str] | None:
+    """As in 'popped at 139% of set'."""
+    for clause in clauses:
+        for at, word in enumerate(clause):
+            rest = [each.written.lower() for each in clause[at + 1 : at + 3]]
+            of_set = rest in (["%", "of"], ["%", "av"], ["%", "vom"], ["%", "des"]) and "set" in _concepts(clause[at:])
+            if word.concept == NUMBER and of_set and "open" in _concepts(clause[:at]):
+                return float(word.written.replace(",", ".")) / 100, quoted(clause)
+    return None
+
+
+def _concepts(words: Sequence[Word]) -> set[str]:
+    return {word.concept for word in words}
+
+
+def _lifted(excess: float) -> str | None:
+    if abs(excess) <= _RELIEF_TOLERANCE:
+        return "NONE"
+    return "SPO" if excess < 0 else "FTO" if excess >= _RELIEF_FAILED - 1e-9 else None
+
+
 def _mode(
     found: _Value, excess: float, yardstick: str | None, concepts: set[str], traits: Collection[str]
 ) -> str | None:
@@ -110,15 +134,7 @@ def _mode(
             return "FTO"
         return "DOP" if {"valve", "logic"} & set(traits) else "FTF"
     if "relief" in traits:
-        return (
-            "NONE"
-            if abs(excess) <= _RELIEF_TOLERANCE
-            else "SPO"
-            if excess < 0
-            else "FTO"
-            if excess >= _RELIEF_FAILED
-            else None
-        )
+        return _lifted(excess)
     if "valve" in traits and concepts & {"leak", "leaktest", "passing"}:
         return "LCP" if excess > 0 else "NONE"
     if "pump" in traits:

@@ -27,6 +27,7 @@ _TROUBLE = (
     | {
         "not",
         "doubt",
+        "retry",
         "finding",
         "stuck",
         "frozen",
@@ -45,8 +46,10 @@ _DID_NOT_PERFORM = frozenset(
 )
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
 # Where the text says that the function is sound, these are taken to be about something else.
-_EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "finding", "leak"})
+_EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "finding", "leak", "still"})
 _TRIED = frozenset({"testgas", "press"})
+# A clause that tells of a discovery, in this many words that are not known, may tell of anything.
+_DISCOVERY, _A_STORY = frozenset({"found", "round"}), 4
 _ANCILLARY = frozenset({"part", "testpart"})
 
 
@@ -102,6 +105,9 @@ class TextReader:
         acts = {"trip", "stop"} | ({"alarm", "shutdown"} if sensing else set())
         if not reading.hidden_by_test and "mechanical" in traits:
             acts |= _safety_actions(traits) - {"press", "capacity"}
+        if calm and reading.hidden_by_test and not reading.assured:
+            # At a test, 'no gas' may be what the detector said.
+            reading.faint.append(Word(calm, "no"))
         if calm and acts & everywhere:
             reading.signs.append(Sign("spurious action", "SPO", calm))
         elif (
@@ -164,6 +170,8 @@ class TextReader:
             reading.assured = True
             reading.signs.append(Sign("works as it should", "NONE", quoted(clause[slice(*span(sound))])))
         reading.still_works |= "still" in concepts and bool(sound)
+        if not (matches or ancillary or sound) and _DISCOVERY & set(concepts) and concepts.count(UNKNOWN) >= _A_STORY:
+            reading.faint.append(Word(quoted(clause), "found"))
         minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
             if (
@@ -173,6 +181,8 @@ class TextReader:
                 or (concept in ("but", "although") and (sound or "confirmed" in concepts))
             ):
                 continue
+            if concept == "still" and not (ancillary or sound):
+                reading.faint.append(word)
             if concept in ("still", "stay") and ancillary and "detector" in traits and not sound:
                 # A cap or a cover that is still on blinds a detector.
                 reading.doubts.append(word)

@@ -23,6 +23,9 @@ DU  Gangtid 71 sek, krav 45 sek
 DU  Innvendig lekkasje over akseptkriteriet ved lekkasjetest
 DU  Armatur schließt bei der Funktionsprüfung nicht
 DU  Ventil faehrt nicht zu
+DU  Funktionsprüfung n.i.O.
+NA  Funktionsprüfung i. O.
+S   Will not stay open
 DU  Partial stroke test failed, valve did not move
 S   Valve closed without any command, production loss
 S   Stuck closed at start-up after ESD test
@@ -52,6 +55,9 @@ DU  Pre-test pop at 131 barg, set pressure 100 barg
 DU  Inlet found plugged with wax at overhaul
 S   PSV lifted at 82 bar, set 100 bar
 S   Sicherheitsventil undicht
+S   Setelekkasje
+S   Popped at 82% of set
+DU  Popped at 139% of set
 NA  Recertified, popped at 101 bar, set 100 bar
 DU? Popped at 107 bar, set 100 bar
 """,
@@ -95,6 +101,8 @@ S   Pump started by itself, no fire
 """,
     ("circuit_breaker", None): """
 DU  Breaker did not trip on ESD signal
+S   Breaker opened with no trip command
+DU? No trip signal reached the breaker at the test
 S   Schalter lässt sich nicht schließen
 """,
     ("solenoid_valve", None): """
@@ -157,6 +165,13 @@ def test_the_gas_detectors_of_rausand_and_lundteigens_table_3_1_get_its_class_or
         ("shutdown_valve", "Label missing and actuator spring snapped"),
         ("temperature_transmitter", "Temperatur wird nicht angezeigt"),
         ("push_button", "No effect when pressed"),
+        ("shutdown_valve", "Leak test: initially five times the allowed rate. Within limit on the repeat"),
+        ("relief_valve", "Paint job. Noticed the transport disk bolted under the live unit"),
+        ("fire_damper", "Spjeld lukket fint med litt hjelp"),
+        ("gas_detector", "Schutzkappe fehlt. Der Beutel war noch auf dem Sensor"),
+        ("gas_detector", "No smell of gas at calibration"),
+        ("gas_detector", "Bump: crept up to 4 after three minutes"),
+        ("fire_detector", "No chirp with heat gun. No trouble shown at panel"),
     ],
 )
 def test_harmless_words_beside_a_dangerous_failure_do_not_clear_it(equipment, text):
