@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from followup.reports import detail_charts, trail
+from followup.reports import detail_charts, headlines, trail
 from followup.reports.block_diagram import block_diagram
 from followup.reports.document import Figure, table_of
 from followup.reports.fields import by_measure, graded, tone
@@ -25,7 +25,11 @@ def draw(visit: Visit) -> None:
     row, verdict = sifs[sifs["sif"] == name].iloc[0], run.restored.verdict(name)
     with lead:
         visit.title(sif_title(row), statuses[name])
-    banner(row["reason"], tone(statuses[name]))
+    alerts = headlines.live_alerts(run)
+    unprotected = alerts[(alerts["subject"] == name) & alerts["kind"].isin(["out_of_action", "operated_over_limit"])]
+    banner(row["reason"], "warn" if len(unprotected) and row["status"] == "ok" else tone(statuses[name]))
+    for message in unprotected.loc[unprotected["kind"] == "operated_over_limit", "message"]:
+        banner(message, "warn")
     visit.show([Figure(block_diagram(run.register, verdict.sif), f"The structure, from {verdict.sif.origin}.")])
     measure = row["measure"].upper()
     left, right = st.columns([2, 3], gap="medium")

@@ -13,8 +13,7 @@ from followup.assessment.due import due_list
 from followup.assessment.group_rates import PeerGroup, groups_view, rate_history_view
 from followup.assessment.intervals.advice import Advice
 from followup.assessment.intervals.problem import Problem
-from followup.assessment.operation import Operation
-from followup.assessment.reasons import outage, reason
+from followup.assessment.reasons import reason
 from followup.assessment.result import Assessment
 from followup.assessment.review_queue import review_queue
 from followup.assessment.sifs_view import SIF_COLUMNS, sif_row
@@ -92,14 +91,13 @@ def _missing_tests(study: Study) -> dict[str, str]:
 
 
 def _sifs_view(study: Study) -> pd.DataFrame:
-    operation = Operation(study.plant, study.records, study.counted, study.history.now)
     rows = []
     for name, verdict in study.verdicts.items():
         cleared = study.verdicts_if_cleared.get(name)
         why = reason(verdict, study.calculator, cleared, len(study.pending_for(name)) if cleared else 0)
-        operated = operation.figures(verdict.sif, verdict.model)
-        why += outage(operation.out_today(verdict.sif), operated[0])
-        rows.append(sif_row(verdict, why, cleared, operated))
+        if outage := study.outages.get(name):
+            why += f" {outage}"
+        rows.append(sif_row(verdict, why, cleared, study.operation.figures(verdict.sif, verdict.model)))
     types = {"demand_changed_on": TIME, "hft_required": "Int64", "hft_required_if_high": "Int64"}
     return pd.DataFrame(rows, columns=SIF_COLUMNS).astype(types)
 
@@ -130,6 +128,7 @@ def _alerts(study: Study, views: dict[str, pd.DataFrame]) -> Iterator[Alert]:
     yield from equipment.pattern_alerts(plant, study.rates, study.tags, study.du, settings)
     yield from upkeep.late_tests(views["due"])
     yield from upkeep.late_partial_tests(plant, records, views["due"], now, settings)
+    yield from upkeep.out_of_action(study.outages)
     yield from upkeep.operated_over_limit(sifs)
     yield from upkeep.retired_tags(plant, now)
     yield from upkeep.long_bypasses(records, now, settings)

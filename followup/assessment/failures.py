@@ -14,7 +14,7 @@ from followup.assessment.records import Records
 from followup.classify.classifier import Classification, Classifier, Notification
 from followup.plant.history import LEFT_OUT, TIME, Decision, source, sources
 from followup.plant.register import Plant
-from followup.plant.structure import single_points
+from followup.plant.structure import is_stopped
 from followup.plant.wording import listed
 
 COLUMNS = [
@@ -34,6 +34,8 @@ COLUMNS = [
     ),
 ]
 _READ = ["description", "long_text", "failure_mode", "detection_method", "status", "class"]
+# Further apart than this, a test that cites another tag's notification has the wrong number.
+_CITED_ACROSS_TAGS = pd.Timedelta(days=90)
 _NOUNS = {"proof test": "failed proof test", "partial test": "failed partial test", "demand": "failure on demand"}
 
 
@@ -98,7 +100,9 @@ def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifie
     which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
     distinct = list(map(Notification._make, cases))
     results = pd.DataFrame(list(map(classifier.classify, distinct)), columns=Classification._fields)
-    results["fingerprint"] = [_fingerprint(record, classifier) for record in distinct]
+    results["fingerprint"] = [
+        _fingerprint(record, mode, classifier) for record, mode in zip(distinct, results["failure_mode"], strict=True)
+    ]
     results["dangerous"] = [
         classifier.effect(mode if isinstance(mode, str) else None, record) == "dangerous"
         for mode, record in zip(results["failure_mode"].tolist(), distinct, strict=True)
@@ -114,10 +118,11 @@ def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifie
     )
 
 
-def _fingerprint(record: Notification, classifier: Classifier) -> str:
+def _fingerprint(record: Notification, mode: str, classifier: Classifier) -> str:
     """What a reviewer's decision rests on. Closing a notification is no change to that; cancelling it is."""
     written = record.description, record.long_text, record.failure_mode, record.detection_method, record.plant_class
-    return _digest(*written, classifier.rules.is_cancelled(record.status))
+    of_tag = [record.trip_direction] if mode in ("LOO", "HIO") else [record.tight_shutoff] if mode == "LCP" else []
+    return _digest(*written, classifier.rules.is_cancelled(record.status), *of_tag)
 
 
 def _digest(*parts: object) -> str:
@@ -144,6 +149,7 @@ class _Linker:
             row
             for row in self.by_id.get(finding.notification, ())
             if self.absorbed.get(row, finding.tag) == finding.tag
+            and (self.tags[row] == finding.tag or abs(finding.time - self.dates[row]) <= _CITED_ACROSS_TAGS)
         ]
         row = min(cited, key=lambda row: self.tags[row] != finding.tag) if cited else self._nearest(finding)
         if row is not None:
@@ -152,7 +158,8 @@ class _Linker:
 
     def _nearest(self, finding: _Finding) -> int | None:
         # A demand that names no tag is explained only by a settled failure that alone could stop the SIF.
-        tags = [finding.tag] if finding.tag else single_points(self.plant.sifs[finding.sif].structure)
+        sif = None if finding.tag else self.plant.sifs[finding.sif]
+        tags = [tag for tag in sif.tags if is_stopped(sif.structure, [tag])] if sif else [finding.tag]
         near = []
         for tag in tags:
             rows = self.by_tag.get(tag, np.empty(0, dtype=int))
@@ -170,24 +177,34 @@ class _Linker:
         return not any(self.tags[row] == finding.tag for row in self.by_id.get(finding.notification, ()))
 
 
-def _repeats(findings: Iterable[_Finding], records: Records, window: pd.Timedelta) -> Iterator[list[_Finding]]:
+class _Repeats:
     """Findings on one tag that are close together, with no passed proof test between, are one failure."""
-    by_subject = defaultdict(list)
-    for finding in findings:
-        by_subject[finding.tag, "" if finding.tag else finding.sif].append(finding)
-    tests = records.proof_tests
-    passed = tests[(tests["result"] == "pass") & tests["tag"].isin({tag for tag, _ in by_subject})]
-    passes = {tag: dates.to_numpy() for tag, dates in passed.groupby("tag")["date"]}
-    for (tag, _), series in by_subject.items():
-        series.sort(key=lambda finding: finding.time)
-        same, mended = series[:1], passes.get(tag, np.empty(0, dtype=TIME))
-        for finding in series[1:]:
-            between = (mended >= same[-1].time.to_datetime64()) & (mended < finding.time.to_datetime64())
-            if finding.time.normalize() - same[0].time.normalize() > window or between.any():
-                yield same
-                same = []
-            same.append(finding)
-        yield same
+
+    def __init__(self, findings: Iterable[_Finding], records: Records) -> None:
+        tests = records.proof_tests
+        passed = tests[(tests["result"] == "pass") & tests["tag"].isin({finding.tag for finding in findings})]
+        dates = passed["date"].to_numpy()
+        self.passes = {tag: dates[rows] for tag, rows in passed.groupby("tag").indices.items()}
+
+    def among(self, findings: Iterable[_Finding], window: pd.Timedelta = pd.Timedelta.max) -> Iterator[list[_Finding]]:
+        by_subject = defaultdict(list)
+        for finding in findings:
+            by_subject[finding.tag, "" if finding.tag else finding.sif].append(finding)
+        for (tag, _), series in by_subject.items():
+            series.sort(key=lambda finding: finding.time)
+            same, mended = series[:1], self.passes.get(tag, np.empty(0, dtype=TIME))
+            for finding in series[1:]:
+                between = (mended >= same[-1].time.to_datetime64()) & (mended < finding.time.to_datetime64())
+                if finding.time.normalize() - same[0].time.normalize() > window or between.any():
+                    yield same
+                    same = []
+                same.append(finding)
+            yield same
+
+    def apart_from(self, findings: list[_Finding], day: pd.Timestamp) -> list[_Finding]:
+        """A notification of this day tells of one failure, however many later tests cite it."""
+        failures = sorted(self.among(each for each in findings if each.tag), key=lambda same: abs(same[0].time - day))
+        return [finding for same in failures[1:] for finding in same]
 
 
 def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict[str, Any]:
@@ -285,7 +302,12 @@ def find_failures(
     linked: dict[int | None, list[_Finding]] = defaultdict(list)
     for finding in sorted(findings, key=linker.own_tag_first):
         linked[linker.row(finding)].append(finding)
-    rows = [_own_row(plant, same, classifier) for same in _repeats(linked.pop(None, []), records, window)]
+    repeats, alone = _Repeats(findings, records), linked.pop(None, [])
+    for row, same in linked.items():
+        if len(same) > 1:
+            alone += (others := repeats.apart_from(same, table.loc[row, "date"]))
+            linked[row] = [finding for finding in same if finding not in others]
+    rows = [_own_row(plant, same, classifier) for same in repeats.among(alone, window)]
     rows += map(_linked_row, table.loc[list(linked)].to_dict("records"), linked.values())
     parts = [part for part in (table.drop(index=list(linked)), pd.DataFrame(rows)) if len(part)] or [table]
     table = pd.concat(parts, ignore_index=True)

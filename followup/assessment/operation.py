@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,25 @@ from followup.assessment.calculator import Model
 from followup.assessment.records import Records
 from followup.assessment.spans import HOUR
 from followup.plant.register import Plant, Sif
+from followup.plant.structure import is_stopped
 from followup.plant.units import YEAR
+from followup.plant.wording import listed
 from followup.reliability.ages import Service
 from followup.reliability.function import as_operated
 
 _Spells = dict[str, list[tuple[float, float]]]
+
+
+class Outage(NamedTuple):
+    """What is bypassed or awaits repair today, and whether that leaves the SIF unable to act."""
+
+    names: list[str]
+    total: bool
+
+    def __str__(self) -> str:
+        effect = "so the SIF cannot act" if self.total else "which the verdict leaves out"
+        verb = "is" if len(self.names) == 1 else "are"
+        return f"Today {listed(self.names, 3)} {verb} bypassed or awaiting repair, {effect}."
 
 
 def open_failures(records: Records, counted: pd.DataFrame) -> pd.DataFrame:
@@ -72,10 +87,10 @@ class Operation:
         }
         return as_operated(model.function, service, start, 0.0, model.means)
 
-    def out_today(self, sif: Sif) -> list[str]:
-        """The SIF if it is bypassed, and its tags that are bypassed or await repair."""
+    def outage(self, sif: Sif) -> Outage | None:
         spells = {sif.sif: self.sif_outages.get(sif.sif, ())} | {tag: self.tag_outages.get(tag, ()) for tag in sif.tags}
-        return [name for name, own in spells.items() if any(start < 0 <= end for start, end in own)]
+        names = [name for name, own in spells.items() if any(start < 0 <= end for start, end in own)]
+        return Outage(names, sif.sif in names or is_stopped(sif.structure, names)) if names else None
 
     def _service(self, name: str, bypassed: Iterable[tuple[float, float]]) -> Service:
         assert self.span is not None

@@ -67,7 +67,7 @@ def _shortfalls(verdict: Verdict, required: Requirement, calculator: Calculator)
         reached = verdict.model.p_below(required.measure, required.limit)
         found.append(
             f"route 2H needs more than {verdict.settings.route_2h_confidence:.0%} probability of meeting the limit, "
-            f"and it is {percent(reached)}"
+            f"and it is {percent(reached)}; shorter test intervals can raise that"
         )
     return found
 
@@ -113,11 +113,3 @@ def reason(verdict: Verdict, calculator: Calculator, cleared: Verdict | None, pe
             f"{'was' if pending == 1 else 'were'} cleared."
         )
     return " ".join(sentences)
-
-
-def outage(names: list[str], pfd_today: float | None) -> str:
-    """A verdict is about the long run, and must not reassure anyone about a SIF that is out of action today."""
-    if not names:
-        return ""
-    effect = "so the SIF cannot act" if pfd_today and pfd_today > 0.999 else "which the verdict leaves out"
-    return f" Today {listed(names, 3)} {'is' if len(names) == 1 else 'are'} bypassed or awaiting repair, {effect}."

@@ -8,7 +8,7 @@ import pandas as pd
 from followup.assessment.spans import Span, span_of, with_gaps_of
 from followup.plant.history import History, sources
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses, resolve, split_tags
+from followup.plant.matching import NearMisses, by_sif, resolve, split_tags
 from followup.plant.register import Plant, folded
 from followup.plant.settings import Settings
 
@@ -45,13 +45,19 @@ def match(plant: Plant, history: History, settings: Settings) -> Records:
 
     logs, times, strays = {}, {}, []
     for name, log in LOGS.items():
-        # The order of one day's tests plays no part, and there are many to sort.
-        order = [log.when] if name == "tests" else [log.when, *log.subjects, "id"]
-        records = history.log(name).sort_values(order, kind="stable", ignore_index=True)
+        records = history.log(name).reset_index(drop=True)
         times[name] = records[log.when]
+        if name == "demands":
+            records = by_sif(plant, records, settings.tag_prefixes)
         resolved, unknown = resolve(plant, log, records, settings.tag_prefixes)
         strays.append(pd.DataFrame({"log": name, "name": unknown, "source": sources(records.loc[unknown.index])}))
-        logs[name] = records.assign(**resolved).drop(index=unknown.index).reset_index(drop=True)
+        records = records.assign(**resolved).drop(index=unknown.index)
+        if name == "notifications":
+            # A record that was exported under a tag's old name, and later under its new one, is one record.
+            records = records.drop_duplicates(["id", "tag"], keep="last")
+        # The order of one day's tests plays no part, and there are many to sort.
+        order = [log.when] if name == "tests" else [log.when, *log.subjects, "id"]
+        logs[name] = records.sort_values(order, kind="stable", ignore_index=True)
 
     demands = logs["demands"]
     listed = {cell: split_tags(cell, tag_named) for cell in demands["failed_tags"].unique()}

@@ -23,12 +23,16 @@ _Period = tuple[pd.Timestamp, pd.Timestamp]
 
 @dataclass(frozen=True)
 class Span:
-    """`gaps` are no evidence. `doubted` are declared to be, though they are too quiet for this log."""
+    """`gaps` are no evidence. `doubted` are declared to be, though they are too quiet for this log.
+
+    `stray` is evidence too: years of silence after a few first records, whose year may be mistyped.
+    """
 
     start: pd.Timestamp
     end: pd.Timestamp
     gaps: tuple[_Period, ...] = ()
     doubted: tuple[_Period, ...] = ()
+    stray: _Period | None = None
 
     @property
     def hours(self) -> float:
@@ -64,7 +68,14 @@ def span_of(history: History, times: Mapping[str, pd.Series]) -> Span | None:
     gaps += _less(_between_exports(vouched, days), gaps)
     edges = [(min(starts), days[0]), (days[-1], max(ends))] if len(days) else []
     doubted = [(first, last) for first, last in edges if (last - first) / HOUR > too_long]
-    return Span(min(starts), max(ends), tuple(sorted(gaps)), tuple(doubted))
+    stray = next(iter(_less(_after_strays(moments, days, shortest), [*vouched, *gaps])), None)
+    return Span(min(starts), max(ends), tuple(sorted(gaps)), tuple(doubted), stray)
+
+
+def _after_strays(moments: pd.Series, days: pd.DatetimeIndex, shortest: float) -> list[_Period]:
+    """A log of a few campaigns has too few days to judge its silences by, but many records."""
+    long = np.flatnonzero((days[1:] - days[:-1]) / HOUR > shortest)
+    return [(days[at], days[at + 1]) for at in long if (moments < days[at + 1]).mean() <= 1 / _BUSY_DAYS]
 
 
 def with_gaps_of(span: Span | None, others: Iterable[Span | None]) -> Span | None:

@@ -11,6 +11,7 @@ from followup.assessment.demands import DemandState, Months, by_month, demand_st
 from followup.assessment.exposure import tag_exposure
 from followup.assessment.failures import counted_failures, find_failures
 from followup.assessment.group_rates import Evidence, GroupRate, PeerGroup, gather_evidence, pool_classes
+from followup.assessment.operation import Operation, Outage
 from followup.assessment.records import Records, match
 from followup.assessment.verdicts import Verdict, judge
 from followup.bayes.demand import Straying
@@ -109,6 +110,14 @@ class Study:
         calculate_together(models, "pfh", stated_rates)
         calculate_together(models, "pfd", ranked_rates)
         return verdicts
+
+    @cached_property
+    def operation(self) -> Operation:
+        return Operation(self.plant, self.records, self.counted, self.history.now)
+
+    @cached_property
+    def outages(self) -> dict[str, Outage]:
+        return {name: outage for name, sif in self.plant.sifs.items() if (outage := self.operation.outage(sif))}
 
     @cached_property
     def pending(self) -> dict[str, set[int]]:

@@ -13,6 +13,8 @@ _UNITS = {
     "unit": ("amount", 1.0),
     "milliamp": ("current", 1.0),
 }
+# Past this many, a text is searched for one measurement only.
+_MOST_CLAUSES = 40
 YARDSTICKS = ("limit", "set", "reference", "testgas")
 
 # A relief valve may lift this far from its set pressure; from the second figure up it has failed.
@@ -34,7 +36,7 @@ class _Value(NamedTuple):
     unit: str
     yardstick: str | None
     words: str
-    after_trip: bool
+    led_by: frozenset[str]
 
 
 def _values(clause: Sequence[Word]) -> list[_Value]:
@@ -52,7 +54,11 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
             *clause[max(at - 3, free) : at],
             *(after for after in clause[end : end + 1] if after.concept == "testgas" or not leads),
         ]
-        cues = [other for other in near if other.concept in YARDSTICKS]
+        # In 'tripped at 71 bar applied', what was applied is the measurement.
+        at_a_trip = "trip" in _concepts(clause[max(at - 3, 0) : at]) and free == 0
+        cues = [
+            other for other in near if other.concept in YARDSTICKS and not (at_a_trip and other.concept == "reference")
+        ]
         cue = min(cues, key=lambda other: YARDSTICKS.index(other.concept), default=None)
         led = at and clause[at - 1].concept in ("open", "low", "reads")
         if kind or cue or led or not word.written.isdigit() or (leads and clause[end].concept in YARDSTICKS):
@@ -66,14 +72,24 @@ def _values(clause: Sequence[Word]) -> list[_Value]:
                     unit,
                     cue.concept if cue else None,
                     written,
-                    "trip" in _concepts(clause[:at]),
+                    _concepts(clause[:at]),
                 )
             )
         free = end
     return values
 
 
-def compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Comparison | None:
+def comparisons(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> list[Comparison]:
+    """A text can hold several measurements, each with its own yardstick, and a good one must not hide a bad one."""
+    parts, start = [], 0
+    for end in range(1, min(len(clauses), _MOST_CLAUSES) + 1):
+        if found := _compare(clauses[start:end], traits):
+            parts.append(found)
+            start = end
+    return parts if len(parts) > 1 else list(filter(None, [_compare(clauses, traits)]))
+
+
+def _compare(clauses: Sequence[Sequence[Word]], traits: Collection[str]) -> Comparison | None:
     """The first measurement is the one as found; of several times, the longest is."""
     values = [value for clause in clauses for value in _values(clause)]
     if "relief" in traits and (share := _share_of_set_pressure(clauses)):
@@ -113,8 +129,8 @@ def _share_of_set_pressure(clauses: Sequence[Sequence[Word]]) -> tuple[float, st
     return None
 
 
-def _concepts(words: Sequence[Word]) -> set[str]:
-    return {word.concept for word in words}
+def _concepts(words: Sequence[Word]) -> frozenset[str]:
+    return frozenset(word.concept for word in words)
 
 
 def _lifted(excess: float) -> str | None:
@@ -131,7 +147,7 @@ def _mode(
             return "NONE"
         # Slowness toward the working position does not delay the safety function.
         if "closes" in traits and "open" in concepts and "close" not in concepts:
-            return "FTO"
+            return "FTO" if "open" in found.led_by else None
         return "DOP" if {"valve", "logic"} & set(traits) else "FTF"
     if "relief" in traits:
         return _lifted(excess)
@@ -139,8 +155,8 @@ def _mode(
         return "LCP" if excess > 0 else "NONE"
     if "pump" in traits:
         return "LOO" if excess < 0 else "NONE"
-    tripped = found.after_trip if yardstick == "reference" else "trip" in concepts
-    if tripped and "reads" not in concepts and yardstick != "testgas":
+    said = found.led_by if yardstick == "reference" or "trip" in found.led_by else concepts
+    if "trip" in said and "reads" not in said and yardstick != "testgas":
         yardstick = "set"
     elif yardstick == "limit" and "test" in concepts and "process" in traits and abs(excess) < 0.5:
         # 'Should be 250, is 221' at a calibration gives the true value, where '0.2, allowed 1.5' gives a tolerance.

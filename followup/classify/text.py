@@ -9,7 +9,7 @@ from typing import Any
 
 from followup.classify.detection import read_detection
 from followup.classify.lexicon import NUMBER, UNKNOWN, Lexicon, Word
-from followup.classify.measurements import YARDSTICKS, compare
+from followup.classify.measurements import YARDSTICKS, Comparison, comparisons
 from followup.classify.patterns import compiled, quoted, span
 from followup.classify.reading import Reading, Sign
 from followup.plant.spelling import words
@@ -47,7 +47,8 @@ _DID_NOT_PERFORM = frozenset(
 _EXCUSED_ON_A_PART = _FAULTS | {"not", "no", "low", "high", "dirty", "only", "partly", "outside"}
 # Where the text says that the function is sound, these are taken to be about something else.
 _EXCUSED_IF_SOUND = frozenset({"bad", "lost", "no", "dirty", "drift", "doubt", "finding", "leak", "still"})
-_TRIED = frozenset({"testgas", "press"})
+_TRIED = frozenset({"test", "testgas", "partialtest", "leaktest", "checked", "press"})
+_FELL_SHORT = _FAULTS | {"no", "not", "only", "partly", "stay", "hadto"}
 # A clause that tells of a discovery, in this many words that are not known, may tell of anything.
 _DISCOVERY, _A_STORY = frozenset({"found", "round"}), 4
 _ANCILLARY = frozenset({"part", "testpart"})
@@ -121,18 +122,9 @@ class TextReader:
             reading.signs = [sign for sign in reading.signs if not sign.cause]
         elif _acted_on_a_fault(reading, clauses, traits):
             reading.signs.append(Sign("a fault made it act", "SPO", quoted(clauses[0])))
-        compared = compare(clauses, traits) if NUMBER in everywhere and not everywhere.isdisjoint(YARDSTICKS) else None
-        if compared and compared.mode:
-            if compared.mode == "NONE":
-                reading.assured = True
-                # A leak rate within its limit is no leak.
-                reading.doubts = [word for word in reading.doubts if word.concept != "leak"]
-            else:
-                # A measurement is made by trying the function, whatever else was monitored.
-                reading.monitored = False
-            reading.signs.append(Sign("measured against required", compared.mode, compared.words, tried=True))
-        elif compared:
-            reading.doubts.append(Word(compared.words, "number"))
+        if NUMBER in everywhere and not everywhere.isdisjoint(YARDSTICKS):
+            for compared in comparisons(clauses, traits):
+                _take_in(reading, compared)
         if reading.assured:
             excused = _safety_actions(traits) | (frozenset() if "vital" in everywhere else _EXCUSED_IF_SOUND)
             for trouble in (reading.faults, reading.doubts, reading.faint):
@@ -172,6 +164,7 @@ class TextReader:
         reading.still_works |= "still" in concepts and bool(sound)
         if not (matches or ancillary or sound) and _DISCOVERY & set(concepts) and concepts.count(UNKNOWN) >= _A_STORY:
             reading.faint.append(Word(quoted(clause), "found"))
+        tried = not (matches or ancillary or sound or _TRIED.isdisjoint(concepts))
         minor = ancillary and not _about_a_vital_part(concepts)
         for word, concept in zip(clause, left, strict=True):
             if (
@@ -191,9 +184,9 @@ class TextReader:
                 reading.faint.append(word)
             if concept in _DID_NOT_PERFORM and not (sound and concept == "still"):
                 reading.shortfall = reading.shortfall or quoted(clause)
-            if concept == "no" and not _TRIED.isdisjoint(concepts):
-                # No assurance elsewhere makes up for nothing happening at a test.
-                reading.doubts.append(Word(word.written, "not"))
+            if concept in _FELL_SHORT and tried:
+                # Nothing else that the text says makes up for trouble at a test.
+                reading.doubts.append(Word(word.written, "trouble at a test"))
             elif concept in _TROUBLE and not _harmless_here(concept, everywhere, traits):
                 (
                     reading.faults if concept in _FAULTS else reading.faint if concept in _FAINT else reading.doubts
@@ -230,6 +223,20 @@ class TextReader:
                 left[first:last] = [_MATCHED if concept in named else concept for concept in left[first:last]]
             line = " ".join(left)
         return matches, left, _sound(traits).search(line)
+
+
+def _take_in(reading: Reading, compared: Comparison) -> None:
+    if not compared.mode:
+        reading.doubts.append(Word(compared.words, "number"))
+        return
+    if compared.mode == "NONE":
+        reading.assured = True
+        # A leak rate within its limit is no leak.
+        reading.doubts = [word for word in reading.doubts if word.concept != "leak"]
+    else:
+        # A measurement is made by trying the function, whatever else was monitored.
+        reading.monitored = False
+    reading.signs.append(Sign("measured against required", compared.mode, compared.words, tried=True))
 
 
 def _acted_on_a_fault(reading: Reading, clauses: Sequence[Sequence[Word]], traits: frozenset[str]) -> bool:

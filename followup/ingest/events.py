@@ -15,7 +15,6 @@ from followup.plant.history import TIME
 from followup.plant.logs import LOGS, Log
 from followup.plant.register import Plant, folded
 from followup.plant.settings import Settings
-from followup.plant.structure import tags_in
 
 _EVENTS = Log(
     "events", "event", ("time", "tag", "event"), required=("time", "event"), subjects=("tag",), times=("time",)
@@ -61,7 +60,7 @@ def read_events(
     named = {folded(tag): sif for tag, sif in mapping.events.sifs.items()}
     batches = []
     if _TRIPS.keys() & set(meanings.values()):
-        batches.append(Batch(LOGS["demands"], table, _demands(events, named, plant, settings), [], covers=covers))
+        batches.append(Batch(LOGS["demands"], table, _demands(events, named), [], covers=covers))
     if {"bypass_start", "bypass_end"} & set(meanings.values()):
         spells, orphans = _bypasses(events, named, plant, bypasses)
         read.reject(
@@ -83,29 +82,19 @@ def _frame(rows: list[dict[str, Any]], texts: list[str], times: list[str]) -> pd
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def _demands(events: pd.DataFrame, named: dict[str, str], plant: Plant, settings: Settings) -> pd.DataFrame:
-    """A sensor's trip is a demand on every SIF that it serves. An unknown name is kept, to show as unmatched."""
-    served = defaultdict(list)
-    for function in plant.sifs.values():
-        for tag in tags_in(function.subsystems["sensors"]) if function.sensors else ():
-            served[tag].append(function.sif)
-    rows = []
-    for event in events[events["meaning"].isin(list(_TRIPS))].itertuples():
-        direct = named.get(folded(event.tag)) or plant.sif_named(event.tag)
-        for sif in (
-            [direct] if direct else served.get(plant.tag_named(event.tag, settings.tag_prefixes) or "", [event.tag])
-        ):
-            text = f"{event.tag} {event.event}"
-            rows.append(
-                {
-                    "row": event.row,
-                    "extra": "",
-                    "sif": sif,
-                    "time": event.time,
-                    "kind": _TRIPS[event.meaning],
-                    "description": text,
-                }
-            )
+def _demands(events: pd.DataFrame, named: dict[str, str]) -> pd.DataFrame:
+    """A sensor's name is kept as it is: which SIFs it serves is for each run's register to say."""
+    rows = [
+        {
+            "row": event.row,
+            "extra": "",
+            "sif": named.get(folded(event.tag), event.tag),
+            "time": event.time,
+            "kind": _TRIPS[event.meaning],
+            "description": f"{event.tag} {event.event}",
+        }
+        for event in events[events["meaning"].isin(list(_TRIPS))].itertuples()
+    ]
     return _frame(rows, ["sif", "kind", "description"], ["time"])
 
 

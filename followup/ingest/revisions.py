@@ -112,11 +112,11 @@ def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame) -> np.ndarray:
     return keys
 
 
-def compare(batch: Batch, stored: pd.DataFrame, seen_before: bool) -> Changes:
+def compare(batch: Batch, stored: pd.DataFrame, newer: np.ndarray) -> Changes:
     """Rows that share a key but disagree are added to the batch's rejects.
 
-    Only the columns that the file has are compared. A file that was imported before revises
-    nothing, so that an old export cannot undo a newer one.
+    Only the columns that the file has are compared. The stored records that are `newer` than the
+    file are not revised, so that an old export cannot undo a later one.
     """
     log = batch.log
     given = [name for name in log.columns if name in batch.records]
@@ -131,7 +131,7 @@ def compare(batch: Batch, stored: pd.DataFrame, seen_before: bool) -> Changes:
     same = np.ones(len(known), dtype=bool)
     for name in [*given, "extra"]:
         same &= _comparable(log, known, name).to_numpy() == _comparable(log, old, name).to_numpy()
-    unchanged = same | seen_before
+    unchanged = same | newer[at[at >= 0]]
     return Changes(
         records=records.drop(index=known.index[unchanged]),
         confirmed=old["number"].to_numpy(dtype="int64")[same],
@@ -192,10 +192,10 @@ def mended(
             if values in still:
                 continue
             if "id" in values:
-                candidates, wanted = (
-                    rows_with("id", values["id"]),
-                    {name: values[name] for name in log.subjects if name in values},
-                )
+                candidates, wanted = rows_with("id", values["id"]), dict(values)
+                # A row that changes nothing mends only a reject that it agrees with, not one that contradicted it.
+                if not new_rows.isdisjoint(candidates["row"]):
+                    wanted = {name: values[name] for name in log.subjects if name in values}
             elif log.when in values and not values.keys().isdisjoint(log.subjects):
                 candidates, wanted = rows_with(log.when, pd.Timestamp(values[log.when])), dict(values)
             else:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ from followup.store.registers import load_register, register_version, save_regis
 from followup.store.rejects import dismissed_names, load_rejects, save_rejects, settle_rejects
 
 _LISTED = 10
+# The first half of a source's digest stands for the file's bytes, and the second for the way they were read.
+_HALF = 16
 
 
 @dataclass(frozen=True)
@@ -179,6 +182,8 @@ class _Import:
         for table in tables:
             with about(table.file):
                 read.append(read_register_table(table, self.mapping))
+        if not any(table.rows for table in read) and not self.plant.groups:
+            raise FollowupError(f"{tables[0].file} has no rows yet. Fill in the groups, tags and sifs first.")
         old, (self.plant, self.notices) = (
             self.plant,
             build_register(self.plant, read, load_rulebook(self.settings.rules)),
@@ -212,10 +217,8 @@ class _Import:
             )
         else:
             batches = [read_log(table, LOGS[table.kind], self.mapping, self.settings.timezone, self.today)]
-        # The same bytes read another way are another file.
-        digest = sha256(
-            f"{digest}{self.mapping.model_dump_json(exclude_defaults=True)}{self.settings.timezone}".encode()
-        ).hexdigest()[:32]
+        way = sha256(f"{self.mapping.model_dump_json(exclude_defaults=True)}{self.settings.timezone}".encode())
+        digest = f"{digest[:_HALF]}{way.hexdigest()[:_HALF]}"
         for batch in batches:
             self._store(batch, digest)
 
@@ -224,8 +227,12 @@ class _Import:
         first, last = (
             given or covered for given, covered in zip(self.observed, batch.covers or (None, None), strict=True)
         )
-        earlier = [source for source in live_sources(state, log) if source.digest == digest]
-        changes = compare(batch, current_records(state, log, with_extra=True), seen_before=bool(earlier))
+        alike = [source for source in live_sources(state, log) if source.digest[:_HALF] == digest[:_HALF]]
+        earlier = [source for source in alike if source.digest == digest]
+        stored, ids = current_records(state, log, with_extra=True), [source.id for source in alike]
+        # Read another way, a file may revise what it once said, but not what later files have said since.
+        since = (stored["source_id"] > min(ids, default=inf)) & ~stored["source_id"].isin(ids)
+        changes = compare(batch, stored, since.to_numpy() | bool(earlier))
         known = [reject for reject in load_rejects(state) if reject.log == log]
         waiting = [(reject.id, reject.file, reject.row, reject.readable) for reject in known if reject.state == "open"]
         settled = mended(batch, changes, waiting) if not earlier or changes.added else []

@@ -1,7 +1,7 @@
 """Which tag or SIF of the register a record means. A near miss is suggested, and never merged."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 
@@ -10,6 +10,7 @@ import pandas as pd
 from followup.plant.logs import Log
 from followup.plant.register import Plant, folded
 from followup.plant.spelling import squashed
+from followup.plant.structure import tags_in
 
 _EDGE = re.compile(r"[-./_ ]")
 
@@ -32,6 +33,19 @@ def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, 
     return resolved, written[first].where(own, written[last])[unknown].astype("str")
 
 
+def by_sif(plant: Plant, demands: pd.DataFrame, prefixes: tuple[str, ...]) -> pd.DataFrame:
+    """A trip that names a sensor is a demand on every SIF that the sensor serves."""
+    strangers = {name: plant.tag_named(name, prefixes) for name in demands["sif"].unique() if not plant.sif_named(name)}
+    if not any(strangers.values()):
+        return demands
+    served: dict[str | None, list[str]] = defaultdict(list)
+    for function in plant.sifs.values():
+        for tag in tags_in(function.subsystems["sensors"]) if function.sensors else ():
+            served[tag].append(function.sif)
+    sifs = [served.get(strangers.get(name), [name]) for name in demands["sif"].tolist()]
+    return demands.assign(sif=sifs).explode("sif", ignore_index=True).astype({"sif": "str"})
+
+
 def split_tags(cell: str, known: Callable[[str], str | None]) -> list[str]:
     """The names in a list of tags. A space separates them only where the name with it is not known."""
     names = []
@@ -44,7 +58,8 @@ def split_tags(cell: str, known: Callable[[str], str | None]) -> list[str]:
 def unknown_names(
     plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...], dismissed: Collection[str]
 ) -> Counter[str]:
-    names = Counter(resolve(plant, log, records, prefixes)[1].tolist())
+    named = by_sif(plant, records, prefixes) if log.name == "demands" else records
+    names = Counter(resolve(plant, log, named, prefixes)[1].tolist())
     for cell in filter(None, records["failed_tags"].tolist() if "failed_tags" in records else ()):
         names.update(
             name
@@ -68,6 +83,8 @@ class NearMisses:
     def hint(self, name: str) -> str:
         """What to do about a name, or nothing where no known name is like it."""
         if meant := self.meant(name):
+            if meant == name:
+                return "A trip is a demand only where its tag is among a SIF's sensors."
             if meant not in self._tags:
                 return f"Is it {meant}? Mend the log, or translate the name in a mapping file."
             if prefix := next(

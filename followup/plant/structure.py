@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -77,16 +77,14 @@ def tags_in(structure: Structure) -> list[str]:
     return list(dict.fromkeys(places(structure)))
 
 
-def single_points(structure: Structure) -> list[str]:
-    """The tags whose failure alone can stop it."""
-
-    def stops(node: Structure, tag: str) -> bool:
-        if isinstance(node, str):
-            return node == tag
-        spare = len(node.parts) - node.k if isinstance(node, Vote) else 0
-        return sum(stops(part, tag) for part in node.parts) > spare
-
-    return [tag for tag in tags_in(structure) if stops(structure, tag)]
+def is_stopped(structure: Structure, failed: Collection[str]) -> bool:
+    """Whether it cannot work at all while these tags are down."""
+    if isinstance(structure, str):
+        return structure in failed
+    down = [is_stopped(part, failed) for part in structure.parts]
+    if isinstance(structure, ContinuousGate):
+        return all(down) or any(out and weight == 1 for out, weight in zip(down, structure.weights, strict=True))
+    return sum(down) > (len(down) - structure.k if isinstance(structure, Vote) else 0)
 
 
 def rename(structure: Structure, new_name: Callable[[str], str]) -> Structure:

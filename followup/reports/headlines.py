@@ -18,6 +18,7 @@ _SELF_EXPLAINING = (
     "log_stale",
     "log_gap",
     "log_period_doubted",
+    "log_stray_record",
     "log_spans_differ",
     "rate_model_fallback",
 )
@@ -107,10 +108,12 @@ def changes(run: Run) -> list[Block]:
             f"{alert.subject} ({TITLES.get(alert.kind, alert.kind)})" for alert in alerts[chosen].itertuples()
         ]:
             items.append((lead, f"{listed(names, 5)}."))
+    moved = rate_moves(run)
     # A later export can overwrite a failure, and nothing else would show that.
-    moved = rate_moves(run).query("du_failures < du_failures_before")
-    if fewer := [f"{row.group} from {row.du_failures_before} to {row.du_failures}" for row in moved.itertuples()]:
-        items.append(("Fewer DU failures", f"{listed(fewer, 6)}, by a review, a revised record or a new register."))
+    for lead, way, why in (("More", ">", ""), ("Fewer", "<", ", by a review, a revised record or a new register")):
+        rows = moved.query(f"du_failures {way} du_failures_before").itertuples()
+        if groups := [f"{row.group} from {row.du_failures_before} to {row.du_failures}" for row in rows]:
+            items.append((f"{lead} DU failures", f"{listed(groups, 6)}{why}."))
     if previous.identity.register_version != run.identity.register_version:
         items.append(
             (

@@ -14,7 +14,7 @@ def load_history(state: State, as_of: date) -> History:
     sources = {log: found for log in LOGS if (found := live_sources(state, log))}
     return History(
         as_of=as_of,
-        records={log: current_records(state, log).drop(columns=["key", "number"]) for log in sources},
+        records={log: current_records(state, log).drop(columns=["key", "number", "source_id"]) for log in sources},
         observed={log: [(file.observed_from, file.observed_to) for file in files] for log, files in sources.items()},
         decisions=load_decisions(state),
         rejects=[

@@ -48,7 +48,7 @@ def save_source(
 
 
 def current_records(state: State, log: str, with_extra: bool = False) -> pd.DataFrame:
-    """The latest revision of each record, with its `key`, `number`, `file` and `row`."""
+    """The latest revision of each record, with its `key`, `number`, `source_id`, `file` and `row`."""
     table, about = tables.records[log], all_sources(state, log)
     # A field that no file had is empty in every row, and need not be fetched.
     given = {name for source in about for name in source.fields}
@@ -64,11 +64,12 @@ def current_records(state: State, log: str, with_extra: bool = False) -> pd.Data
         timed = name in LOGS[log].times
         revisions[name] = pd.Series(pd.NaT if timed else "", index=revisions.index, dtype=TIME if timed else "str")
     revisions["number"] = revisions["source_id"].to_numpy() << _POSITION_BITS | revisions["position"].to_numpy()
+    revisions["told_by"] = revisions["source_id"]
     if state.withdrawn:
         revisions = _still_vouched_for(state, log, revisions)
     records = _merged(log, revisions, about)
     records["file"] = records["source_id"].map({source.id: source.file for source in about}).astype("str")
-    return records.drop(columns=["source_id", "position"]).reset_index(drop=True)
+    return records.drop(columns=["told_by", "position"]).reset_index(drop=True)
 
 
 def _repeated(state: State, log: str) -> Iterator[tuple[int, np.ndarray]]:
@@ -84,12 +85,23 @@ def repeated_rejects(state: State) -> set[int]:
 
 
 def _still_vouched_for(state: State, log: str, revisions: pd.DataFrame) -> pd.DataFrame:
-    """A withdrawn import's record stays if a later file repeated it, and then ranks as that file's."""
-    live = revisions["source_id"].isin([source.id for source in live_sources(state, log)])
-    rank = revisions["source_id"].where(live, 0).to_numpy().copy()
+    """A withdrawn import's record stays if a later file repeated it, and is then that file's, in rank and columns."""
+    live = live_sources(state, log)
+    rank = revisions["source_id"].where(revisions["source_id"].isin([each.id for each in live]), 0).to_numpy().copy()
     orphans = np.flatnonzero(rank == 0)
+    fields = {source.id: source.fields for source in live}
+    vouched = {name: rank.astype(bool) for name in LOGS[log].columns}
     for source_id, confirmed in _repeated(state, log) if len(orphans) else ():
-        rank[orphans[np.isin(revisions["number"].to_numpy()[orphans], confirmed)]] = source_id
+        repeated = orphans[np.isin(revisions["number"].to_numpy()[orphans], confirmed)]
+        rank[repeated] = source_id
+        for name in fields[source_id]:
+            vouched[name][repeated] = True
+    revisions = revisions.assign(
+        told_by=rank,
+        **{
+            name: revisions[name].where(own, pd.NaT if name in LOGS[log].times else "") for name, own in vouched.items()
+        },
+    )
     return revisions.iloc[np.argsort(rank, kind="stable")[np.count_nonzero(rank == 0) :]]
 
 
@@ -98,7 +110,7 @@ def _merged(log: str, revisions: pd.DataFrame, sources: Sequence[Row[Any]]) -> p
     revised = revisions[revisions["key"].duplicated(keep=False)]
     records = revisions.drop_duplicates("key", keep="last")
     for name in LOGS[log].columns if len(revised) else ():
-        telling = revised["source_id"].isin([source.id for source in sources if name in source.fields])
+        telling = revised["told_by"].isin([source.id for source in sources if name in source.fields])
         if not telling.all():
             last = revised[telling].drop_duplicates("key", keep="last").set_index("key")[name]
             known = records["key"].isin(last.index)

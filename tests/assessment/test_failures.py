@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -169,3 +170,33 @@ def test_a_failure_with_a_duplicate_counts_once_whichever_of_the_two_is_cancelle
 def test_a_dangerous_failure_is_unrepaired_however_it_was_found_and_until_the_day_it_was_restored(more, down):
     result = views(plant(), history(tests=[proof("2023-06-01")], notifications=[notification(1, "2023-12-01", **more)]))
     assert (row(result, "sifs")["pfd_today"] > 0.999, ("open_failure", "XV-1") in alerts(result)) == (down, down)
+
+
+def test_a_notification_that_is_cited_year_after_year_stands_for_one_failure():
+    failed = [proof(f"{year}-03-01", result="fail", notification="1") for year in (2020, 2021, 2022)]
+    found = failures(
+        tests=[
+            *failed,
+            proof("2020-04-01"),
+            proof("2021-04-01"),
+            proof("2023-06-01", "XV-2", "fail", notification="2"),
+        ],
+        notifications=[notification(1, "2021-03-02"), notification(2, "2019-01-01")],
+    )
+    assert list(found["tag"]) == ["XV-1"] * 4 + ["XV-2"]
+
+
+def test_a_notification_exported_under_a_tags_old_name_and_its_new_one_is_one():
+    register = plant(tags=[Tag(tag="XV-1", group="valves", aliases=("OLD-1",))])
+    notes = [notification(1, "2023-03-01", "OLD-1", "ELU"), notification(1, "2023-03-01")]
+    assert list(failures(register, notifications=notes)["class"]) == ["DU"]
+
+
+def test_a_decision_on_a_leak_reopens_when_the_valve_turns_out_to_need_tight_shutoff():
+    record = notification(1, "2023-03-01", mode="LCP")
+    loose = plant(tags=[Tag(tag="XV-1", group="valves", tight_shutoff=False)])
+    decisions = [
+        replace(decided("NA", record)[0], fingerprint=failures(loose, notifications=[record])["fingerprint"][0])
+    ]
+    rules = [failures(register, notifications=[record], decisions=decisions)["rule"][0] for register in (loose, PAIR)]
+    assert rules == ["reviewed", "reopened"]

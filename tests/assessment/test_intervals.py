@@ -157,12 +157,12 @@ def test_missing_fault_tolerance_is_for_redesign_with_remedies_that_cure():
     }
 
 
-def test_a_sif_whose_failures_demand_another_is_not_weakened():
-    register = with_spares(
-        [group("A"), group("B")],
-        [sif(structure="A-1"), sif("SIF-2", "B-1", demanded_by="SIF-1", tolerable_frequency=1e-4 / YEAR)],
-    )
-    assert "more demands on SIF-2" in advice(register, name="A")[2]
+@pytest.mark.parametrize("links", [1, 4])
+def test_a_sif_whose_failures_demand_another_is_not_weakened(links):
+    chain = [sif(f"SIF-{n + 1}", f"B-{n}", demanded_by=f"SIF-{n}") for n in range(1, links)]
+    last = sif("LAST", "B-9", demanded_by=f"SIF-{links}", tolerable_frequency=1e-4 / YEAR)
+    register = with_spares([group("A"), group("B")], [sif(structure="A-1"), *chain, last])
+    assert "A weaker SIF-1 would put more demands on" in advice(register, name="A")[2]
 
 
 _SHAPES = [

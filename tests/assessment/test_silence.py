@@ -182,3 +182,19 @@ def test_an_ok_sif_whose_tests_have_stopped_is_named_once_it_is_over_its_limit(l
     register = plant([group(lambda_du=3e-6)])
     result = views(register, history(tests=[proof(last_test)]))
     assert (row(result, "sifs")["status"], ("operated_over_limit", "SIF-1") in alerts(result)) == ("ok", alerted)
+
+
+@quick
+@given(st.integers(1960, 2017))
+def test_a_mistyped_year_in_a_log_of_two_campaigns_is_alerted_and_said_beside_the_extension(year):
+    register = plant([group(lambda_du=3e-6)], [sif()], list(PLANT.tags.values()))
+    campaigns = [proof(day, tag) for day in ("2023-01-01", "2024-01-01") for tag in TAGS]
+    result = views(register, history(tests=[proof(f"{year}-01-01"), *campaigns]))
+    assert ("log_stray_record", "tests") in alerts(result)
+    assert "lone record years before the rest (tests)" in row(result, "intervals")["reason"]
+
+
+@pytest.mark.parametrize(("per_year", "alerted"), [(12, True), (1, False)])
+def test_a_high_demand_sif_that_the_log_leaves_out_does_not_turn_low_unnoticed(per_year, alerted):
+    result = views(plant(sifs=[sif(per_year=per_year)]), history(observed=SPAN, demands=[]))
+    assert (("demands_missing", "SIF-1") in alerts(result)) == alerted

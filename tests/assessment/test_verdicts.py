@@ -211,4 +211,6 @@ def test_screening_the_draws_gives_the_share_that_calculating_them_all_does(room
 )
 def test_an_ok_sif_that_is_out_of_action_today_says_so(structure, bypass, said):
     logs = history(tests=[proof("2023-06-01")], bypasses=[bypass | {"start": "2023-12-01"}])
-    assert row(views(plant(sifs=[sif(structure=structure)]), logs), "sifs")["reason"].endswith(said)
+    result = views(plant(sifs=[sif(structure=structure)]), logs)
+    assert row(result, "sifs")["reason"].endswith(said)
+    assert (("out_of_action", "SIF-1") in alerts(result)) == ("cannot act" in said)

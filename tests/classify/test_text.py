@@ -64,6 +64,8 @@ DU? Popped at 107 bar, set 100 bar
     ("pressure_transmitter", "high"): """
 DU  Reading 41 bar with 50 bar applied during calibration
 DU  Tripped at 66 barg, setpoint 60 barg
+DU  Trip came at 71 bar applied, setpoint 60
+DU  Schaltet erst bei 19 statt 16 bar. Anzeige verkratzt
 DU  Viser 3 bar for lavt ved kalibrering
 DU  Root valve found isolated on round
 DU  Messwert eingefroren, beim Rundgang bemerkt
@@ -165,6 +167,8 @@ def test_the_gas_detectors_of_rausand_and_lundteigens_table_3_1_get_its_class_or
         ("shutdown_valve", "Label missing and actuator spring snapped"),
         ("temperature_transmitter", "Temperatur wird nicht angezeigt"),
         ("push_button", "No effect when pressed"),
+        ("relief_valve", "Popped at 101 bar, set 100. Second stage lifted at 27 bar, set 19"),
+        ("fire_detector", "False alarm last week. Dead on the test lamp"),
         ("shutdown_valve", "Leak test: initially five times the allowed rate. Within limit on the repeat"),
         ("relief_valve", "Paint job. Noticed the transport disk bolted under the live unit"),
         ("fire_damper", "Spjeld lukket fint med litt hjelp"),

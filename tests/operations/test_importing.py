@@ -115,3 +115,26 @@ def test_dismissing_all_unmatched_names_spares_the_near_misses(followup):
         (False, "Is it XV-1? Add it to that tag's aliases, or mend the log."),
         (True, ""),
     ]
+
+
+def test_a_withdrawn_files_own_column_goes_with_it(followup):
+    row = "1,XV-1,2023-01-01,FTC,Inspection"
+    followup.load("wrong.csv", f"id,tag,date,failure_mode,detection_method,class\n{row},S\n")
+    number = followup.show("imports")[-1]["import"]
+    followup.load("right.csv", f"id,tag,date,failure_mode,detection_method\n{row}\n")
+    followup("withdraw", number, "--reason", "Wrong classes")
+    assert classes(followup) == {"1": "DU"}
+
+
+def test_an_old_file_read_by_a_new_mapping_revises_its_own_records_and_no_later_ones(followup):
+    followup.load("old.csv", HEADER + "1,XV-1,2023-01-01,ELU,Inspection,,\n2,XV-2,2023-01-01,X9,Inspection,,\n")
+    followup.load("new.csv", FIRST)
+    followup.write("site.toml", '[notifications.values.failure_mode]\nX9 = "SPO"')
+    followup("import", "old.csv", "--mapping", "site.toml")
+    assert classes(followup) == {"1": "DU", "2": "S"}
+
+
+def test_a_row_that_contradicted_another_stays_rejected_when_only_the_other_is_exported_again(followup):
+    followup.load("both.csv", FIRST.replace("FTC", "ELU") + FIRST.removeprefix(HEADER), status=3)
+    followup.load("one.csv", FIRST.replace("FTC", "ELU"))
+    assert len(followup.show("rejects")) == 1

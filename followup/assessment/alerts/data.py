@@ -53,6 +53,14 @@ def log_alerts(records: Records, now: pd.Timestamp, settings: Settings) -> Itera
                 "with --observed-from and --observed-to."
             )
             yield Alert("log_gap", name, "warning", message)
+        if span.stray and not minor:
+            first, last = span.stray
+            message = (
+                f"The {log_.noun} log has very few records up to {first:%Y-%m-%d}, and then none until "
+                f"{last:%Y-%m-%d}. That time counts as evidence, so check their year. If it is right, declare the "
+                "period with --observed-from and --observed-to."
+            )
+            yield Alert("log_stray_record", name, "warning", message)
         if span.doubted and not minor:
             first, last = span.doubted[0]
             message = (

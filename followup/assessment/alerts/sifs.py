@@ -41,6 +41,12 @@ def _demand_alerts(verdict: Verdict) -> Iterator[Alert]:
         yield Alert("high_demand", sif.sif, severity, message)
     elif demand.status == "drifting":
         yield Alert("demand_drifting", sif.sif, "warning", f"{story} {chance}")
+    if design > settings.high_demand_per_year and demand.status != "high" and not demand.demands:
+        message = (
+            f"It was designed for high demand, but the log has {seen}, so it is judged as low demand. "
+            "Check that its demands are logged; if they are not, set its measure to pfh."
+        )
+        yield Alert("demands_missing", sif.sif, "warning", message)
     if demand.demands and (demand.p_above_design or 0) >= settings.p_above_design:
         message = f"{seen}: {rate}. The probability that it is above design is {percent(demand.p_above_design)}."
         yield Alert("demand_above_design", sif.sif, "warning", message)

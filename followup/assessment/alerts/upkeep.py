@@ -1,10 +1,10 @@
 """Alerts about how the plant is run: late tests, bypasses, open failures and failed demands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from followup.assessment.operation import open_failures
+from followup.assessment.operation import Outage, open_failures
 from followup.assessment.records import Records
 from followup.assessment.spans import HOUR, elapsed
 from followup.plant.alerts import Alert, Severity
@@ -53,6 +53,10 @@ def late_partial_tests(
                     f"but none is on record since {oldest:%Y-%m-%d} for {listed(late)}."
                 )
                 yield Alert("partial_test_overdue", name, "warning", message)
+
+
+def out_of_action(outages: Mapping[str, Outage]) -> Iterator[Alert]:
+    return (Alert("out_of_action", name, "critical", str(outage)) for name, outage in outages.items() if outage.total)
 
 
 def operated_over_limit(sifs: pd.DataFrame) -> Iterator[Alert]:

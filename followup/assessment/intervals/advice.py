@@ -122,9 +122,9 @@ class Advice:
                 ("extend", self._why_longer(unit)) if planned > current else ("keep", self._why_not_longer(unit))
             )
         for other in (other for other in units[1:] if self.plan[other] < other.own_interval):
-            reason += (
-                f" Shorten the own interval of {listed(problem.tags[other])} to {duration(self.plan[other])}. "
-                f"{self._why_shorter(other)[1]}"
+            reason = (
+                f"Shorten the own interval of {listed(problem.tags[other])} to {duration(self.plan[other])}. "
+                f"{self._why_shorter(other)[1]} For the rest: {reason}"
             )
         few = self._only_their_tags(unit) if action == "shorten" else []
         now, then = (

@@ -175,13 +175,14 @@ class Problem:
     @cached_property
     def held_back(self) -> dict[str, str]:
         """For each group, why it may not be extended; empty where it may."""
-        guarded = {sif.demanded_by: name for name, sif in self.calculator.plant.sifs.items() if sif.tolerable_frequency}
-        for name, sif in self.calculator.plant.sifs.items():
-            if sif.demanded_by and name in guarded:
-                guarded.setdefault(sif.demanded_by, name)
+        sifs = self.calculator.plant.sifs
+        guarded: dict[str, str] = {}
+        for name in (name for name, sif in sifs.items() if sif.tolerable_frequency):
+            while (upstream := sifs[name].demanded_by) and upstream not in guarded:
+                guarded[upstream], name = name, upstream
         return {name: self._held_back(name, guarded) for name in self.calculator.plant.groups}
 
-    def _held_back(self, group: str, guarded: Mapping[str | None, str]) -> str:
+    def _held_back(self, group: str, guarded: Mapping[str, str]) -> str:
         if not self.has_test_log:
             return "There is no test log, so nothing shows that the tags work."
         reasons = []

@@ -29,6 +29,7 @@ EVIDENCE_ALERTS = (
         "log_stale",
         "log_gap",
         "log_period_doubted",
+        "log_stray_record",
         "log_spans_differ",
     ),
     *("awaiting_review", "class_disputed", "approximation", "sampling_failed", "rate_model_fallback"),

@@ -51,7 +51,9 @@ def verdicts_section(run: Run) -> Iterator[Block]:
 
 def sheets_section(run: Run, on_paper: bool) -> Iterator[Block]:
     sifs = by_measure(run.views["sifs"])
-    minor = (sifs["status"] == "ok") & ~sifs["demand_status"].isin(["high", "drifting"])
+    alerts = headlines.live_alerts(run)
+    alerted = sifs["sif"].isin(alerts.loc[alerts["severity"] != "info", "subject"])
+    minor = (sifs["status"] == "ok") & ~sifs["demand_status"].isin(["high", "drifting"]) & ~alerted
     yield Heading("SIF by SIF")
     yield Paragraph(
         "PFD as operated takes the tests really done, the bypasses and the unrepaired failures; "

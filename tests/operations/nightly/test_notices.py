@@ -47,7 +47,9 @@ def test_an_alert_is_told_when_new_worsened_and_cleared_and_on_no_other_night(si
     site.night("--as-of", "2024-06-01")
     site.drop("tests.csv", "tag,date,result\nXV-1,2024-01-01,pass\n")
     site.night("--as-of", "2024-06-02")
-    assert mail.subjects[1:] == [f"followup, north: alerts: {news}" for news in ("4 new", "4 worsened", "1 cleared")]
+    assert mail.subjects[1:] == [
+        f"followup, north: alerts: {news}" for news in ("4 new", "1 new, 4 worsened", "2 cleared")
+    ]
 
 
 def test_users_text_stays_text_in_a_mail(site, mail):
