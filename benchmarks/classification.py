@@ -27,8 +27,8 @@ def main():
         encoding="utf-8", newline=""
     ) as file:
         for row in csv.DictReader(file):
-            texts = {"description": row["description"], "long_text": row.get("long_text", "")}
-            tag = row["equipment_class"], row["trip_direction"] or None, row.get("tight_shutoff") != "no"
+            texts = {"description": row["description"], "long_text": row["long_text"]}
+            tag = row["equipment_class"], row["trip_direction"] or None, row["tight_shutoff"] != "no"
             found = classifier.classify(Notification(*tag, **texts))
             counts[result := outcome(row, found)] += 1
             if "--misses" in sys.argv and result != "settled rightly":
