@@ -8,7 +8,7 @@ from followup.plant.units import MONTH
 from followup.plant.wording import duration, listed
 from followup.reports import headlines
 from followup.reports.document import first_rows
-from followup.reports.fields import SIGNS, by_measure
+from followup.reports.fields import SIGNS, by_measure, with_notable_reasons
 from followup.reports.formats import as_csv, as_json
 
 # For each view: the columns of its table, and the one that is written out below it.
@@ -47,7 +47,7 @@ def print_view(name: str, frame: pd.DataFrame, output: str) -> None:
     columns, note = _SHOWN.get(name, (" ".join(column for column in frame if column != "plant"), None))
     frame = by_measure(frame) if name == "sifs" else frame
     if name in ("sifs", "what-if"):
-        frame = frame.assign(reason=frame["reason"].where(frame["status"] != "ok"))
+        frame = with_notable_reasons(frame)
     draw(first_rows(frame, columns.split(), MOST_ROWS, "the csv and json formats", note))
 
 

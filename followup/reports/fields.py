@@ -238,3 +238,9 @@ def by_demand(sifs: pd.DataFrame) -> pd.DataFrame:
         sifs["p_high_demand"].astype(float).mask(sifs["p_high_demand"].isna() & (sifs["demand_status"] == "high"), 1.0)
     )
     return sifs.loc[rank.sort_values(ascending=False, kind="stable").index]
+
+
+def with_notable_reasons(sifs: pd.DataFrame) -> pd.DataFrame:
+    """An ok SIF's reason only repeats its figures, unless it is out of action today."""
+    down = sifs["pfd_today"].astype(float) > 0.999 if "pfd_today" in sifs else False
+    return sifs.assign(reason=sifs["reason"].where((sifs["status"] != "ok") | down))

@@ -47,6 +47,10 @@ def test_every_format_gives_the_same_figure_and_the_sections_in_order(sample, tr
     assert (bool(book["SIFs"].auto_filter.ref), type(book["Failures"]["E2"].value)) == (True, datetime)
 
 
+def test_the_table_of_verdicts_says_that_an_ok_sif_is_bypassed(sample):
+    assert "so the SIF cannot act" in " ".join(sample("show", "sifs").out.split())
+
+
 def test_the_short_report_has_only_the_intervals(sample):
     sample("report", "--only", "intervals", "--out", "short.pdf")
     text = pdf_text("short.pdf")

@@ -11,7 +11,7 @@ from followup.reports.document import (
     Sheet,
     first_rows,
 )
-from followup.reports.fields import by_measure, graded
+from followup.reports.fields import by_measure, graded, with_notable_reasons
 from followup.reports.run import Run
 from followup.reports.sections.lengths import CHARTED, ROWS, WORKBOOK
 from followup.reports.sif_sheet import sif_blocks, sif_title
@@ -44,9 +44,7 @@ def verdicts_section(run: Run) -> Iterator[Block]:
         "p_target_met",
     ]
     shown = max(ROWS, min(int((sifs["status"] != "ok").sum()), 4 * ROWS))
-    yield from first_rows(
-        sifs.assign(reason=sifs["reason"].where(sifs["status"] != "ok")), columns, shown, WORKBOOK, note="reason"
-    )
+    yield from first_rows(with_notable_reasons(sifs), columns, shown, WORKBOOK, note="reason")
 
 
 def sheets_section(run: Run, on_paper: bool) -> Iterator[Block]:
