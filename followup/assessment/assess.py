@@ -129,7 +129,10 @@ def _alerts(study: Study, views: dict[str, pd.DataFrame]) -> Iterator[Alert]:
     yield from upkeep.late_tests(views["due"])
     yield from upkeep.late_partial_tests(plant, records, views["due"], now, settings)
     yield from upkeep.out_of_action(study.outages)
-    yield from upkeep.operated_over_limit(sifs)
+    late = set(views["due"].loc[views["due"]["state"].isin(["overdue", "never tested"]), "tag"])
+    yield from upkeep.operated_over_limit(
+        sifs, lambda name: not late.isdisjoint(plant.sifs[name].tags) or study.operation.had_outage(plant.sifs[name])
+    )
     yield from upkeep.retired_tags(plant, now)
     yield from upkeep.long_bypasses(records, now, settings)
     yield from upkeep.unrepaired(records, study.counted)

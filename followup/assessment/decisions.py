@@ -28,7 +28,9 @@ def apply_decisions(table: pd.DataFrame, decisions: Sequence[Decision], plant: P
             # One work order can hold several failures of a tag, each with a decision of its own.
             fitting = [decision for decision in own if decision.fingerprint == row["fingerprint"]]
             changes[index] = _decided(fitting[-1]) if fitting else _reopened(own[-1], row)
-        elif moved := [made[-1] for tag, made in by_id[row["id"]].items() if (row["id"], tag) not in present]:
+        elif not row["revealed_by"] and (
+            moved := [made[-1] for tag, made in by_id[row["id"]].items() if (row["id"], tag) not in present]
+        ):
             changes[index] = _reopened(moved[-1], row)
     _set(table, changes)
     _set(table, _duplicates_of_nothing(table))
@@ -59,7 +61,7 @@ def _duplicates_of_nothing(table: pd.DataFrame) -> dict[int, tuple[Any, ...]]:
         others = by_tag[row.tag].drop(index=row.Index)
         others = others[(others["date"] - row.date).abs() <= _DUPLICATES_WITHIN]
         gone = others[(others["rule"] == "cancelled") | (others["mark"] == "duplicate")]
-        if len(gone) and not (others.drop(index=gone.index)["class"] == "DU").any():
+        if len(gone) and not (others.drop(index=gone.index)["class"] != "NA").any():
             reason = (
                 f"It was marked as a duplicate, but {gone['id'].iloc[0]} is cancelled or so marked too, and the "
                 "failure must count once. Give it a class."

@@ -201,6 +201,10 @@ class _Repeats:
                 same.append(finding)
             yield same
 
+    def passed_between(self, finding: _Finding, day: pd.Timestamp) -> bool:
+        passes = self.passes.get(finding.tag, np.empty(0, dtype=TIME))
+        return bool(((passes > finding.time.to_datetime64()) & (passes <= day.to_datetime64())).any())
+
     def apart_from(self, findings: list[_Finding], day: pd.Timestamp) -> list[_Finding]:
         """A notification of this day tells of one failure, however many later tests cite it."""
         failures = sorted(self.among(each for each in findings if each.tag), key=lambda same: abs(same[0].time - day))
@@ -307,6 +311,9 @@ def find_failures(
         if len(same) > 1:
             alone += (others := repeats.apart_from(same, table.loc[row, "date"]))
             linked[row] = [finding for finding in same if finding not in others]
+        # A notification can be written after the retest that ended its failure.
+        if table.loc[row, "open"] and repeats.passed_between(linked[row][-1], table.loc[row, "date"]):
+            table.loc[row, "open"] = False
     rows = [_own_row(plant, same, classifier) for same in repeats.among(alone, window)]
     rows += map(_linked_row, table.loc[list(linked)].to_dict("records"), linked.values())
     parts = [part for part in (table.drop(index=list(linked)), pd.DataFrame(rows)) if len(part)] or [table]

@@ -87,6 +87,10 @@ class Operation:
         }
         return as_operated(model.function, service, start, 0.0, model.means)
 
+    def had_outage(self, sif: Sif) -> bool:
+        """In the last year."""
+        return sif.sif in self.sif_outages or not self.tag_outages.keys().isdisjoint(sif.tags)
+
     def outage(self, sif: Sif) -> Outage | None:
         spells = {sif.sif: self.sif_outages.get(sif.sif, ())} | {tag: self.tag_outages.get(tag, ()) for tag in sif.tags}
         names = [name for name, own in spells.items() if any(start < 0 <= end for start, end in own)]

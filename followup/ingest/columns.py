@@ -17,6 +17,7 @@ from followup.plant.spelling import squashed, words
 from followup.plant.units import unit_factor
 from followup.plant.wording import listed
 
+_ANNOTATED = 100
 _ONE_OF = {"sifs": SUBSYSTEMS, "bypasses": ("tag", "sif")}
 
 
@@ -88,11 +89,12 @@ class Headers:
             unit = re.sub(r"[_()\[\]*]", " ", header[edge.start() :]).strip()
             if field in quantities and unit and (factor := unit_factor(unit, quantities[field].dimension)):
                 return Column(index, header, *(whole or (field, rank)), factor)
-        # A note in brackets, such as 'Date (dd.mm.yyyy)', changes nothing; on a quantity it is a unit not understood.
-        bare = known.get(squashed(re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", header)))
-        if bare and bare[0] in quantities and not header.rstrip().endswith(("[-]", "(-)", "(0-1)", "[0-1]")):
-            bare = None
-        return Column(index, header, *named) if (named := whole or bare) else None
+        if whole:
+            return Column(index, header, *whole)
+        # A note in brackets, such as 'Date (dd.mm.yyyy)', changes nothing. On a quantity it may be a unit that is not
+        # understood, which the cells must then give, or mark another quantity, so a plainer header goes first.
+        field, rank = known.get(squashed(re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", header)), ("", 0))
+        return Column(index, header, field, rank + _ANNOTATED * (field in quantities)) if field else None
 
     def missing(self, kind: str, header: list[str]) -> list[str]:
         fields = {column.field for column in self.columns(kind, header)}

@@ -53,7 +53,13 @@ _CLOCK = re.compile(
     r" ?(z|utc|gmt|cest|cet|mesz|mez)? ?(?:([+-])(\d\d?):?(\d\d)?)?",
     re.ASCII,
 )
-TIME_OF_DAY = re.compile(r"\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?|[0-2]\d[0-5]\d[0-5]\d", re.ASCII)
+TIME_OF_DAY = re.compile(
+    r"(?:kl\.? ?)?\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[a-z.]{1,4})?|[0-2]\d[0-5]\d[0-5]\d",
+    re.ASCII | re.IGNORECASE,
+)
+# After a date with the day or month first, '08:00-12:00' is from and to, and no offset from UTC.
+_UNTIL = re.compile(r"(?<= \d\d[:.]\d\d) ?[-–] ?\d\d[:.]\d\d$")
+_ODATA = re.compile(r"/date\((\d{1,13})(?:\+0000)?\)/")
 
 
 def _tidy(text: str) -> str:
@@ -140,6 +146,10 @@ class DateReader:
         text = _tidy(text)
         if _SERIAL.fullmatch(text):
             return _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        if found := _ODATA.fullmatch(text):
+            return datetime(1970, 1, 1) + timedelta(seconds=int(found[1]) // 1000)
+        if not text[:4].isdigit():
+            text = _UNTIL.sub("", text)
         if found := _COMPACT.match(text):
             clock = ":".join(filter(None, found.groups()[3:]))
             return _at(datetime(int(found[1]), int(found[2]), int(found[3])), clock + text[found.end() :])
@@ -171,6 +181,8 @@ def _at(day: datetime, clock: str) -> datetime:
     zone: tzinfo | None = None
     if found[5] or found[6]:
         offset = timedelta(hours=int(found[7] or 0), minutes=int(found[8] or 0))
+        if offset > timedelta(hours=14):
+            raise ValueError(clock)
         zone = timezone(timedelta(hours=_ZONE_HOURS[found[5] or "z"]) + (-offset if found[6] == "-" else offset))
     # SAP writes the end of a day as 24:00:00.
     if (hour, minute, second) == (24, 0, 0):

@@ -21,6 +21,9 @@ def read_json(text: str) -> list[Sheet]:
         return [_lines(text, error)]
     if isinstance(document, list):
         return [_sheet(document)]
+    # SAP's OData wraps its records in {"d": {"results": [...]}}.
+    while len(document) == 1 and isinstance(inner := next(iter(document.values())), dict):
+        document = inner
     lists = {
         name: value
         for name, value in document.items()

@@ -75,6 +75,8 @@ def read_log(table: Table, log: Log, mapping: SiteMapping, zone: str | None, tod
         table.notices.append(
             "Times with a zone were taken to UTC. Set timezone in the settings to get the plant's own time."
         )
+    if log.name == "bypasses" and "end" not in table.columns:
+        table.notices.append("No column gives the end, so each bypass is still on. If one does, name it 'end'.")
     unknown = table.unknown
     own = {index: name for index, name in unknown.items() if name not in REJECT_COLUMNS}
     faulty = values.index.isin(list(reader.causes))
@@ -160,11 +162,14 @@ class _Reader:
         texts = self.table.cells[columns[0].index]
         for column in columns[1:]:
             more = self.table.cells[column.index]
-            texts = (
-                (texts + " " + more).str.strip()
-                if name == "status"
-                else texts.where(~texts.map(is_blank).astype(bool), more)
-            )
+            if name == "status":
+                texts = (texts + " " + more).str.strip()
+            elif name == "result":
+                # 'Result: pass' beside 'As found: fail' is a failure.
+                failed = [cell for cell in set(more) if spellings("tests", name).get(squashed(cell)) == "fail"]
+                texts = texts.mask(more.isin(failed) | (texts == ""), more)
+            else:
+                texts = texts.where(~texts.map(is_blank).astype(bool), more)
         if name in _FREE_TEXT:
             return texts.astype("str").str.replace("\r\n", "\n")
         return self._convert(name, texts, partial(self._text, name), "").astype("str")
@@ -216,7 +221,8 @@ class _Reader:
         table, wanted = self.table, set(map(squashed, names()["clocks"].get(name, ())))
         for index, header in enumerate(table.header):
             others = [column for column in table.columns[name] if column.index != index]
-            if others and squashed(header) in wanted:
+            own = len(others) < len(table.columns[name])
+            if others and (own or squashed(re.sub(r"[(\[].*", "", header)) in wanted):
                 filled = table.cells.loc[table.cells[index] != "", index].head(200)
                 if len(filled) and np.mean([bool(TIME_OF_DAY.fullmatch(cell)) for cell in filled]) > 0.5:
                     clock = Column(index, header, name, 0)

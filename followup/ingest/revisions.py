@@ -64,42 +64,48 @@ def _joined(log: Log, records: pd.DataFrame, first: pd.Series, names: Iterable[s
     return first
 
 
-def _identity(log: Log, records: pd.DataFrame) -> pd.Series:
-    """One work order often covers many tags, and a test with its retest, so an id is not enough."""
+def _identity(log: Log, records: pd.DataFrame, apart_by: Iterable[str]) -> pd.Series:
     ids = _folded(records["id"])
     identity = ids + "\x1f" + _subject(log, records)
     unnamed = ids == ""
     content = _joined(log, records[unnamed], identity[unnamed], _CONTENT[log.name])
-    return _joined(log, records, identity, [log.when] if log.name == "tests" else []).mask(unnamed, content)
+    return _joined(log, records, identity, apart_by).mask(unnamed, content)
 
 
 def _likenesses(log: Log, records: pd.DataFrame) -> Iterator[pd.Series]:
-    """What a record keeps when its tag is corrected, and what a test keeps when its date is."""
+    """What a record keeps when its tag, its date or its kind is corrected. A failed test of another day is another."""
     ids = _folded(records["id"])
     if log.name == "tests":
+        of_tag = ids + "\x1f" + _subject(log, records)
+        yield _joined(log, records, of_tag, ["date"])
         yield _joined(log, records, ids, ["date", "result"])
-        yield _joined(log, records, ids + "\x1f" + _subject(log, records), ["result"])
+        passed = _joined(log, records, of_tag, ["kind"])
+        yield passed.where(records["result"] == "pass", _joined(log, records, of_tag, ["date", "result"]))
     else:
         yield _joined(log, records, ids, [log.when])
+    if log.name == "notifications":
+        yield _joined(log, records, ids, ["description", "failure_mode"])
 
 
-def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame) -> np.ndarray:
+def _keys(log: Log, records: pd.DataFrame, stored: pd.DataFrame, given: list[str]) -> np.ndarray:
     """A record on file with the same identity is the same record.
 
     Failing that, so is one that the file does not repeat, and that this row alone is like.
     """
-    identity = _identity(log, records)
+    # One work order often covers many tags, and several tests of each.
+    apart_by = [name for name in ("date", "kind") if name in given] if log.name == "tests" else []
+    identity = _identity(log, records, apart_by)
     keys, named = _hashed(identity), stored[stored["id"] != ""]
     new = (records["id"] != "").to_numpy(copy=True)
     if named.empty or not new.any():
         return keys
-    old_keys, old = named["key"].to_numpy(), _identity(log, named)
+    old_keys, old = named["key"].to_numpy(), _identity(log, named, apart_by)
     first = ~old.duplicated().to_numpy()
     at = pd.Index(old[first]).get_indexer(identity)
     keys[at >= 0] = old_keys[first][at[at >= 0]]
     new &= at < 0
-    same_id = _folded(named["id"]).isin(_folded(records.loc[new, "id"]))
-    named, distinct = named[same_id], ~identity.duplicated().to_numpy()
+    named = named[_folded(named["id"]).isin(_folded(records.loc[new, "id"]))]
+    distinct = ~identity.duplicated().to_numpy()
     for was, now in zip(_likenesses(log, named), _likenesses(log, records), strict=True) if len(named) else ():
         free = (~was.duplicated(keep=False) & ~named["key"].isin(keys[~new])).to_numpy()
         at = pd.Index(was[free]).get_indexer(now)
@@ -121,12 +127,16 @@ def compare(batch: Batch, stored: pd.DataFrame, newer: np.ndarray) -> Changes:
     log = batch.log
     given = [name for name in log.columns if name in batch.records]
     records = typed(log.name, batch.records)
-    records["key"] = _keys(log, records, stored)
+    records["key"] = _keys(log, records, stored, given)
     repeats = _settle_repeats(batch, records[records["key"].duplicated(keep=False)], given)
     repeated = len(batch.records) - (len(records) - len(repeats))
     records = records.drop(index=repeats)
 
     at = pd.Index(stored["key"]).get_indexer(records["key"])
+    if newer.any() and (at < 0).any():
+        # A row that has been corrected out of all likeness since is no new record.
+        outdated = (at < 0) & records["id"].isin(stored.loc[newer & (stored["id"] != ""), "id"]).to_numpy()
+        records, at, repeated = records[~outdated], at[~outdated], repeated + int(outdated.sum())
     known, old = records[at >= 0], stored.iloc[at[at >= 0]]
     same = np.ones(len(known), dtype=bool)
     for name in [*given, "extra"]:

@@ -184,7 +184,7 @@ def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
             )
         if len(best) > 1 and name != "status":
             _must_agree(table, best)
-        chosen[name] = columns if name in _FALLING_BACK and columns[0].rank >= 0 else best
+        chosen[name] = columns if name in (*_FALLING_BACK, "result") and columns[0].rank >= 0 else best
     return chosen
 
 

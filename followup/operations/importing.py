@@ -299,5 +299,9 @@ def _uses(table: Table) -> Iterator[tuple[int, str]]:
             yield (
                 column.index,
                 f"{name}{unit}"
-                + (f", where '{columns[place - 1].header}' is empty" if place and name != "status" else ""),
+                + (
+                    f", where '{columns[place - 1].header}' is empty"
+                    if place and name not in ("status", "result")
+                    else ""
+                ),
             )

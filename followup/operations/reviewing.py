@@ -82,7 +82,7 @@ def _told(failure: dict[str, Any], failure_class: str, mark: str | None) -> str:
 def _one(candidates: pd.DataFrame, review: Review) -> dict[str, Any]:
     found = [
         row
-        for row in candidates.fillna({"tag": ""}).to_dict("records")
+        for row in candidates.fillna({"tag": ""}).drop_duplicates(["tag", "fingerprint"]).to_dict("records")
         if not review.tag or folded(row["tag"]) == folded(review.tag)
     ]
     if not found:

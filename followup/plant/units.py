@@ -99,6 +99,7 @@ def unit_factor(unit: str, dimension: Dimension) -> float | None:
         return None
     if unit in ("fit", "fits", "fpmh"):
         return 1e-6 if unit == "fpmh" else 1e-9
+    unit = re.sub(r"^[x×*]? ?(?:10\^?|1?e)(?=-\d)", "1e", unit)
     found = _PER_TIME.fullmatch(unit) or _INVERSE_TIME.fullmatch(unit)
     if not found or found["unit"] not in _HOURS:
         return None

@@ -200,3 +200,15 @@ def test_a_decision_on_a_leak_reopens_when_the_valve_turns_out_to_need_tight_shu
     ]
     rules = [failures(register, notifications=[record], decisions=decisions)["rule"][0] for register in (loose, PAIR)]
     assert rules == ["reviewed", "reopened"]
+
+
+def test_a_notification_written_after_the_passed_retest_leaves_nothing_unrepaired():
+    tests = [proof("2023-09-01", result="fail"), proof("2023-09-02")]
+    result = views(plant(), history(tests=tests, notifications=[notification(1, "2023-09-03", status="OSNO")]))
+    assert {"open_failure", "out_of_action"}.isdisjoint(kind for kind, _ in alerts(result))
+
+
+def test_two_duplicates_of_a_detected_failure_stay_left_out():
+    notes = [notification(number, "2023-03-01", method="Diagnostics") for number in (1, 2, 3)]
+    marks = [replace(decided("DU", notes[0], "duplicate")[0], failure=name) for name in "23"]
+    assert list(failures(notifications=notes, decisions=marks)["rule"][1:]) == ["reviewed"] * 2

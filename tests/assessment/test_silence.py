@@ -198,3 +198,10 @@ def test_a_mistyped_year_in_a_log_of_two_campaigns_is_alerted_and_said_beside_th
 def test_a_high_demand_sif_that_the_log_leaves_out_does_not_turn_low_unnoticed(per_year, alerted):
     result = views(plant(sifs=[sif(per_year=per_year)]), history(observed=SPAN, demands=[]))
     assert (("demands_missing", "SIF-1") in alerts(result)) == alerted
+
+
+def test_the_last_year_of_a_long_cycle_that_is_kept_raises_no_alarm():
+    register = plant([group(lambda_du=4e-7, test_interval=4 * YEAR)], [sif(sil=2)])
+    result = views(register, history(tests=[proof("2016-01-20"), proof("2020-01-20")]))
+    assert row(result, "sifs")["unavailability_last_year"] > 1e-2 > row(result, "sifs")["pfd"]
+    assert ("operated_over_limit", "SIF-1") not in alerts(result)

@@ -148,6 +148,23 @@ FILES = {
     "book.xls": excel_97(TYPED),
     "book.ods": ods([HEADER, *ROWS]),
     "api.json": json.dumps({"count": 3, "items": API}),
+    "odata.json": json.dumps(
+        {
+            "d": {
+                "results": [
+                    dict(zip(HEADER, [*r[:2], f"/Date({ms})/", *r[3:]], strict=True))
+                    for r, ms in zip(ROWS, (1675209600000, 1695254400000, 1710374400000), strict=True)
+                ]
+            }
+        }
+    ),
+    "from-and-to.csv": delimited([HEADER, *dated("%d.%m.%Y 08:00-16:00")]),
+    "spanning.xls": "<html><table>"
+    + marked_up("tr", "<td>{}</td>", [["Area", *HEADER], *ROWS]).replace("<td>4711", "<td rowspan=3>North</td><td>4711")
+    + "</table></html>",
+    "commented.xml": '<?xml version="1.0"?><Workbook><Worksheet ss:Name="A"><Table>'
+    + marked_up("Row", "<Cell><Data>{}</Data><Comment><ss:Data>Checked</ss:Data></Comment></Cell>", [HEADER, *ROWS])
+    + "</Table></Worksheet></Workbook>",
     "api.jsonl": "\n".join(map(json.dumps, API)),
 }
 

@@ -71,7 +71,9 @@ TEST, NOTE = "id,tag,date,result\n", "id,tag,date,failure_mode,detection_method\
         (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2023-01-03,pass"], ["XV-1"]),
         (TEST, ["7,XV-1,2023-01-01,fail\n7,XV-1,2023-01-03,pass\n7,XV-1,2024-01-01,fail"], ["XV-1", "XV-1"]),
         (TEST, ["7,PT-1,2023-01-01,fail", "7,XV-1,2023-01-01,pass"], ["PT-1"]),
-        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2023-10-01,fail"], ["XV-1"]),
+        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2024-01-01,fail"], ["XV-1", "XV-1"]),
+        (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-1,2023-01-02,fail"], ["XV-1"]),
+        (NOTE, ["7,XV-1,2023-01-01,FTC,Test", "7,XV-2,2023-02-20,FTC,Test"], ["XV-2"]),
         (TEST, ["7,XV-1,2023-01-01,fail", "7,XV-2,2023-01-01,fail"], ["XV-2"]),
         (NOTE, ["7,XV-1,2023-01-01,FTC,Test", "7,XV-2,2023-02-20,ELU,Test"], ["XV-1"]),
         (
@@ -90,6 +92,47 @@ def test_a_retest_or_an_orders_next_tag_is_a_new_record_and_a_correction_is_not(
         followup.load("export.csv", header + rows)
     assert "0 added" in followup.load("again.csv", f"{header}{exports[-1]}\n").out
     assert [row["tag"] for row in followup.after_run("failures") if row["class"] == "DU"] == failed
+
+
+def test_an_old_file_does_not_bring_back_a_record_that_was_corrected_bit_by_bit(followup):
+    rows = ["7,XV-1,2023-01-01,FTC,Test", "7,XV-2,2023-01-01,FTC,Test", "7,XV-2,2023-05-01,DOP,Test"]
+    for number in (0, 1, 2, 0, 1):
+        followup.load(f"{number}.csv", NOTE + rows[number])
+    assert [(row["tag"], row["failure_mode"]) for row in followup.after_run("failures")] == [("XV-2", "DOP")]
+
+
+@pytest.mark.parametrize(
+    ("exports", "last_proof_test"),
+    [
+        (["7,XV-1,2023-01-01,pass,partial\n7,XV-1,2023-01-01,pass,proof"], "2023-01-01"),
+        (["7,XV-1,2023-01-01,pass,proof", "7,XV-1,2023-04-01,pass,partial"], "2023-01-01"),
+        (["7,XV-1,2023-01-01,pass,proof", "7,XV-1,2023-01-01,pass,partial"], None),
+        (["7,XV-1,2024-01-01,pass,proof", "7,XV-1,2023-01-01,pass,proof"], "2023-01-01"),
+    ],
+)
+def test_a_partial_test_stands_beside_its_orders_proof_test_unless_it_corrects_it(followup, exports, last_proof_test):
+    for rows in exports:
+        followup.load("tests.csv", f"id,tag,date,result,kind\n{rows}")
+    assert followup.after_run("tags")[0]["last_proof_test"] == last_proof_test
+
+
+def test_a_failure_as_found_counts_whatever_the_result_column_says(followup):
+    rows = "XV-1,2023-01-01,Fail,Pass\nXV-2,2023-01-01,10.2 s,Pass\nPT-1,2023-01-01,Pass,\n"
+    followup.load("tests.csv", f"tag,date,As found,Result\n{rows}")
+    assert [row["tag"] for row in followup.after_run("failures")] == ["XV-1"]
+
+
+@pytest.mark.parametrize(
+    ("header", "form"), [("Uhrzeit", "{} Uhr"), ("Time (CET)", "{}"), ("Demand time", "{}"), ("Tid", "kl. {}")]
+)
+def test_a_column_of_times_is_found_however_it_is_headed_and_written(followup, header, form):
+    rows = "".join(f"SIF-1;01.02.2023;{form.format(clock)}\n" for clock in ("08:15", "17:40"))
+    followup.load("demands.csv", f"SIF;Date;{header}\n{rows}")
+    assert [row["time"][11:16] for row in followup.after_run("demands")] == ["08:15", "17:40"]
+
+
+def test_a_bypass_log_with_no_known_end_column_says_so(followup):
+    assert "No column gives the end" in followup.load("bypasses.csv", "tag,start,Off\nXV-1,2023-01-01,2023-01-02\n").err
 
 
 def test_an_unrelated_row_in_the_next_export_does_not_mend_a_reject(followup):

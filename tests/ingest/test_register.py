@@ -123,3 +123,14 @@ def test_the_workbook_from_init_is_filled_in_and_imported(followup):
     assert "Note" not in followup("import", "register.xlsx").err
     assert [row["status"] for row in followup.after_run("sifs")] == ["ok"]
     assert "left as they are" in followup("init", ".", status=1).err
+
+
+@pytest.mark.parametrize("unit", ["(×10⁻⁶/h)", "(x10-6/h)", "[E-6/h]", "(10^-6 /h)"])
+def test_a_scaled_unit_or_a_note_in_a_header_loses_no_column(followup, unit):
+    followup.register(
+        groups=f"group,equipment_class,λDU {unit},Test interval τ (months),PTC (fraction),overhaul_interval\n"
+        "Valves,other,2,12,0.9,10 y\nTransmitters,other,2,12,1,\n",
+        sifs="sif,sil_target,design_demand_rate,final_elements\nSIF-1,1,0.1/y,XV-1\n",
+    )
+    # The reference value for 90% coverage and an overhaul after ten years.
+    assert followup.after_run("sifs")[0]["pfd_design"] == near(1.648122e-2)

@@ -72,3 +72,12 @@ def test_a_workbook_with_a_fault_or_a_changed_record_decides_nothing(followup):
     assert "row 2: A reason is required" in error
     assert "row 3: The record 1 has changed" in error
     assert followup.show("decisions") == []
+
+
+def test_a_failed_trip_of_a_sensor_that_serves_two_sifs_takes_one_decision(followup):
+    followup.register(
+        sifs="sif,sil_target,design_demand_rate,sensors,final_elements\nA,1,0.1/y,PT-1,XV-1\nB,1,0.1/y,PT-1,XV-2\n"
+    )
+    followup.load("demands.csv", "id,sif,time,outcome\nD1,PT-1,2024-01-01,failed\n")
+    followup("review", "D1", "--class", "NA", "--reason", "Logged wrongly")
+    assert [row["class"] for row in followup.after_run("failures") if row["id"] == "D1"] == ["NA", "NA"]

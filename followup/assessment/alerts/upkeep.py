@@ -1,6 +1,6 @@
 """Alerts about how the plant is run: late tests, bypasses, open failures and failed demands."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import pandas as pd
 
@@ -59,10 +59,15 @@ def out_of_action(outages: Mapping[str, Outage]) -> Iterator[Alert]:
     return (Alert("out_of_action", name, "critical", str(outage)) for name, outage in outages.items() if outage.total)
 
 
-def operated_over_limit(sifs: pd.DataFrame) -> Iterator[Alert]:
-    """The verdict assumes that the test plan is kept, so a SIF can pass it and still not have protected."""
+def operated_over_limit(sifs: pd.DataFrame, departed: Callable[[str], bool]) -> Iterator[Alert]:
+    """The verdict assumes that the test plan is kept, so a SIF can pass it and still not have protected.
+
+    The last year of a long test cycle is above its average by plan, so the SIF must also have `departed` from it.
+    """
     judged = sifs[(sifs["measure"] == "pfd") & (sifs["pfd"] < sifs["pfd_limit"])]
     for sif in judged[judged["unavailability_last_year"].astype(float) >= judged["pfd_limit"]].itertuples():
+        if not departed(sif.sif):
+            continue
         message = (
             f"With the tests really done, its bypasses and its unrepaired failures, its PFD over the last year was "
             f"{scientific(sif.unavailability_last_year)}, against a limit of {scientific(sif.pfd_limit)}. "
