@@ -63,7 +63,7 @@ def _page(draw: Callable[[Visit], None]) -> None:
         messages = st.container()
         if message := st.session_state.pop("done", None):
             with messages:
-                banner(message, "good")
+                banner(*message)
         if not plant or not (number := latest[plant]):
             begin.draw(workspace, plant)
             return

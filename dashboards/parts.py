@@ -96,7 +96,7 @@ def explained() -> Iterator[None]:
         banner(str(error), "bad")
 
 
-def done(message: str) -> None:
+def done(message: str, mood: str = "good") -> None:
     """After a change, draw the page anew with the message at its top."""
-    st.session_state["done"] = message
+    st.session_state["done"] = message, mood
     st.rerun()

@@ -5,7 +5,7 @@ import streamlit as st
 from followup.operations.corrections import acknowledge
 from followup.plant.alerts import TITLES
 
-from ..parts import done, explained
+from ..parts import banner, done, explained
 from ..visit import Visit
 
 
@@ -34,7 +34,9 @@ def _acknowledging(visit: Visit, waiting: list[tuple[str, str]]) -> None:
         )
         note = second.text_input("What is being done about it")
         asked = third.form_submit_button("Acknowledge", width="stretch", disabled=bool(visit.workspace.refusal))
-    if asked and alert:
+    if asked and not alert:
+        banner("Choose an alert first.", "warn")
+    elif asked and alert:
         with explained():
             acknowledge(visit.workspace, visit.plant, alert[1], alert[0], note)
             done(f"The alert on {alert[1]} is acknowledged, until it worsens or clears.")

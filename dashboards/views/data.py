@@ -6,6 +6,8 @@ import streamlit as st
 
 from followup.operations.corrections import open_rejects
 from followup.operations.views import view
+from followup.reports import headlines
+from followup.reports.document import Bullets
 from followup.reports.workbooks import reject_tables, rejects_workbook
 
 from ..parts import caption, heading
@@ -16,8 +18,8 @@ from . import upload
 def draw(visit: Visit) -> None:
     visit.title("Data")
     imports, rejects, runs = (view(visit.workspace, name, visit.plant)[0] for name in ("imports", "rejects", "runs"))
-    unmatched = visit.run.views["unmatched"]
-    unread = len(rejects) + int((~unmatched["dismissed"]).sum())
+    unmatched, files = visit.run.views["unmatched"], headlines.alerted(visit.run, "file_refused")
+    unread = len(rejects) + int((~unmatched["dismissed"]).sum()) + len(files)
     tabs = st.tabs(["Upload and imports", f"Rejects ({unread:,})", "Runs"])
     with tabs[0]:
         upload.draw(visit.workspace, visit.plant)
@@ -29,6 +31,9 @@ def draw(visit: Visit) -> None:
         if len(rejects):
             st.download_button("Download them", partial(_to_mend, visit), "rejects.xlsx", on_click="ignore")
             caption("Mend the rows in the workbook, keep the column 'reject', and upload it.")
+        if files:
+            heading("Files that the nightly job could not import")
+            visit.show([Bullets(list(files.items()))])
         heading("Names that are not in the register")
         visit.table(unmatched, list(unmatched.columns), "unmatched", "Every record matches a tag or a SIF.")
     with tabs[2]:

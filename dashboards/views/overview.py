@@ -21,14 +21,15 @@ def draw(visit: Visit) -> None:
     visit.title("Overview")
     if len(plants := plants_view(visit.workspace)) > 1:
         heading("All plants")
-        visit.show([table_of(plants, list(plants.columns))])
+        visit.show([table_of(plants, list(plants.columns.drop("trouble")), "trouble")])
         heading(f"Plant {visit.plant}")
     visit.show([headlines.tiles(run)])
     left, right = st.columns([3, 2], gap="medium")
     with left:
         heading("SIFs that need attention")
         sifs = by_measure(run.views["sifs"])
-        sifs = sifs[(sifs["status"] != "ok") | sifs["demand_status"].isin(["high", "drifting"])]
+        down = sifs["sif"].isin(headlines.alerted(run, "out_of_action"))
+        sifs = sifs[(sifs["status"] != "ok") | sifs["demand_status"].isin(["high", "drifting"]) | down]
         none = "No SIF is failing, at risk, in high demand or drifting."
         visit.table(sifs, ["sif", "description", "status", "demand_status"], "sifs", none, "reason", rows=_ROWS)
     with right:

@@ -23,12 +23,11 @@ def draw(visit: Visit) -> None:
     with choice:
         name = chosen("SIF", "sif", list(statuses), lambda name: f"{name}  {statuses[name]}")
     row, verdict = sifs[sifs["sif"] == name].iloc[0], run.restored.verdict(name)
+    down = name in headlines.alerted(run, "out_of_action")
     with lead:
-        visit.title(sif_title(row), statuses[name])
-    alerts = headlines.live_alerts(run)
-    unprotected = alerts[(alerts["subject"] == name) & alerts["kind"].isin(["out_of_action", "operated_over_limit"])]
-    banner(row["reason"], "warn" if len(unprotected) and row["status"] == "ok" else tone(statuses[name]))
-    for message in unprotected.loc[unprotected["kind"] == "operated_over_limit", "message"]:
+        visit.title(sif_title(row), graded("cannot act today") if down and row["status"] == "ok" else statuses[name])
+    banner(row["reason"], "bad" if down else tone(statuses[name]))
+    if message := headlines.alerted(run, "operated_over_limit").get(name):
         banner(message, "warn")
     visit.show([Figure(block_diagram(run.register, verdict.sif), f"The structure, from {verdict.sif.origin}.")])
     measure = row["measure"].upper()

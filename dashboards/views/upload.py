@@ -9,6 +9,7 @@ import streamlit as st
 
 from followup.operations.importing import ImportSummary, import_files
 from followup.operations.workspace import Workspace
+from followup.plant.wording import counted
 from followup.reports.document import Block, Bullets, Paragraph, Sheet, Table
 from followup.reports.html import render_blocks
 
@@ -53,7 +54,10 @@ def draw(workspace: Workspace, plant: str) -> None:
                 summary = _import(workspace, files, plant, **options)
             st.session_state["batch"] += 1
             st.query_params["plant"] = summary.plant
-            done(f"Stored as import {summary.number}." if summary.number else "The files held nothing new.")
+            unread = summary.rejected + sum(table.unmatched.total() for table in summary.tables)
+            rest = f" {counted(unread, 'row is', 'rows are')} rejected or unmatched." if unread else ""
+            stored = f"Stored as import {summary.number}." if summary.number else "The files held nothing new."
+            done(stored + rest, "warn" if unread else "good")
 
 
 def _import(workspace: Workspace, files: Sequence[Any], plant: str, **options: Any) -> ImportSummary:

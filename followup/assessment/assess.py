@@ -96,7 +96,7 @@ def _sifs_view(study: Study) -> pd.DataFrame:
         cleared = study.verdicts_if_cleared.get(name)
         why = reason(verdict, study.calculator, cleared, len(study.pending_for(name)) if cleared else 0)
         if outage := study.outages.get(name):
-            why += f" {outage}"
+            why = f"{outage} Otherwise: {why}" if outage.total and verdict.status == "ok" else f"{why} {outage}"
         rows.append(sif_row(verdict, why, cleared, study.operation.figures(verdict.sif, verdict.model)))
     types = {"demand_changed_on": TIME, "hft_required": "Int64", "hft_required_if_high": "Int64"}
     return pd.DataFrame(rows, columns=SIF_COLUMNS).astype(types)
@@ -136,6 +136,7 @@ def _alerts(study: Study, views: dict[str, pd.DataFrame]) -> Iterator[Alert]:
     yield from upkeep.retired_tags(plant, now)
     yield from upkeep.long_bypasses(records, now, settings)
     yield from upkeep.unrepaired(records, study.counted)
+    yield from upkeep.recent_failures(study.du, now)
     yield from upkeep.failed_demands(records, now)
     yield from data.log_alerts(records, now, settings)
     yield from data.unread_records(study.history, records)

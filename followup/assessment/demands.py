@@ -135,7 +135,9 @@ def demand_states(
             if demands > 1
             else None
         )
-        change = change if change and change.probability >= _PROBABLE_CHANGE else None
+        # One step does not describe a burst that is over.
+        lasting = change and change.probability >= _PROBABLE_CHANGE and change.after <= 2 * estimates.upper[row]
+        change = change if lasting else None
         states[sif.sif] = DemandState(
             status="high" if p_high >= settings.p_high else "drifting" if p_high >= settings.p_drifting else "low",
             # With no demand at all, only the prior's wide component could lift the rate above the design's.

@@ -222,7 +222,7 @@ def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict
         if review := classifier.effect(mode, record) in ("safe", "no effect"):
             reason += f" Its mode {mode} is not dangerous, which a failed test should be."
     else:
-        reason += f" It names no tag, so it counts against every group of {first.sif}. Fill in failed_tags."
+        reason += f" It names no tag, so it counts against every group of {first.sif}. Fill in failed_tags in the log."
     return {
         "id": first.id,
         "tag": first.tag or None,

@@ -37,15 +37,17 @@ def review_queue(study: Study, advice: Advice) -> pd.DataFrame:
             for row in study.pending_for(name):
                 verdicts[row].append(name)
     actions = dict(zip(advice.view["group"], advice.view["action"], strict=True))
-    stakes: dict[int, tuple[str, str]] = {}
+    groups: dict[str, dict[int, list[str]]] = {"rate": defaultdict(list), "interval": defaultdict(list)}
     for group, rows in study.pending.items():
         now, cleared_rate = study.rates[group], study.rates_if_cleared[group]
-        if actions[group] in ("shorten", "redesign") or has_evidence(cleared_rate) != has_evidence(now):
-            stakes |= dict.fromkeys(rows, ("interval", f"Could change the interval of {group}."))
-        else:
-            stakes |= dict.fromkeys(
-                (row for row in rows if row not in stakes), ("rate", f"Changes only the rate of {group}.")
-            )
+        moves = actions[group] in ("shorten", "redesign") or has_evidence(cleared_rate) != has_evidence(now)
+        for row in rows:
+            groups["interval" if moves else "rate"][row].append(group)
+    stakes = {
+        row: (kind, f"{lead} of {listed(names)}.")
+        for kind, lead in (("rate", "Changes only the rate"), ("interval", "Could change the interval"))
+        for row, names in groups[kind].items()
+    }
     stakes |= {row: ("verdict", f"Could change the verdict of {listed(names, 3)}.") for row, names in verdicts.items()}
     precedents = _Precedents(study)
     queue = waiting[_SHOWN].assign(

@@ -1,7 +1,7 @@
 """Commands for running with nobody watching, and for looking after the database."""
 
 import signal
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -128,7 +128,7 @@ def schedule(
     paths = {"--inbox": inbox, "--reports": reports, "--config": config}
     arguments = [*(f"{flag}={path}" for flag, path in paths.items() if path), *(["--quick"] if quick else [])]
     nights = Schedule(
-        db, load_config(config), cron, arguments, lambda line: say(line, f"{datetime.now():%Y-%m-%d %H:%M:%S}")
+        db, load_config(config), cron, arguments, lambda line: say(line, f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC")
     )
     before = {stop: signal.signal(stop, lambda *_: nights.ask_to_stop()) for stop in (signal.SIGTERM, signal.SIGINT)}
     try:

@@ -33,6 +33,7 @@ from followup.store.registers import load_register, register_version, save_regis
 from followup.store.rejects import dismissed_names, load_rejects, save_rejects, settle_rejects
 
 _LISTED = 10
+_MANY_REMOVED, _SHARE_REMOVED = 5, 0.1
 # The first half of a source's digest stands for the file's bytes, and the second for the way they were read.
 _HALF = 16
 
@@ -132,6 +133,7 @@ def import_tables(
     observed: tuple[date | None, date | None],
     notices: Sequence[str],
     dry_run: bool = False,
+    unattended: bool = False,
 ) -> ImportSummary:
     """Store tables that have been read, each given with its file's digest."""
     config, today = workspace.config.of(check_plant_name(plant)), workspace.today(plant)
@@ -140,6 +142,8 @@ def import_tables(
             journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
         )
         job.register([table for table, _ in tables if table.kind in TABLES])
+        if unattended:
+            _refuse_a_short_register(job.summaries)
         logs = [(table, digest) for table, digest in tables if table.kind not in TABLES]
         for done, (table, digest) in enumerate(logs):
             workspace.progress.step(f"Importing {table.file}", done, len(logs))
@@ -158,6 +162,17 @@ def import_tables(
         if not stored:
             connection.rollback()
     return summary
+
+
+def _refuse_a_short_register(tables: Sequence[TableSummary]) -> None:
+    """An export that broke off would clear the alerts of every SIF that it lacks."""
+    for table in tables:
+        before = table.unchanged + table.revised + table.removed
+        if table.removed >= _MANY_REMOVED and table.removed > _SHARE_REMOVED * before:
+            raise FollowupError(
+                f"{table.file} would remove {table.removed:,} of the register's {before:,} {table.kind}, so it may be "
+                "incomplete. If that is meant, import it by hand with 'followup import'."
+            )
 
 
 class _Import:

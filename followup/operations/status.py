@@ -49,11 +49,11 @@ def status(workspace: Workspace, plant: str | None, max_age_hours: float) -> pd.
         names = sorted({*latest, *nights.names_since(connection, since)}, key=str.casefold)
         unsent = [notice.plant for notice in nights.unsent_notices(connection)]
         refused = {name: refused_files(find_state(connection, name)) for name in names}
-    if not names:
-        raise FollowupError("The database is empty, so no night has run. Check --db.")
     rows: list[dict[str, Any]] = []
     for name in [workspace.plant_name(plant)] if plant else names:
         night, record = _last_night(workspace, name), latest.get(name)
+        if name not in latest and not _failure(night):
+            continue
         problems = [_failure(night) if night else "No night has run."]
         if night and night.started <= since:
             problems.append(f"The last night began {duration((utc_now() - night.started) / timedelta(hours=1))} ago.")
@@ -73,6 +73,8 @@ def status(workspace: Workspace, plant: str | None, max_age_hours: float) -> pd.
                 "problems": " ".join(filter(None, problems + stale)),
             }
         )
+    if not rows:
+        raise FollowupError("The database is empty, so no night has run. Check --db.")
     return pd.DataFrame(rows).astype({"started": TIME, "run": "Int64"})
 
 

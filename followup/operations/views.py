@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from followup.operations.status import last_failure
 from followup.operations.stored_run import StoredRun, latest_runs, open_run
 from followup.operations.workspace import Workspace
 from followup.plant.errors import FollowupError, did_you_mean
@@ -109,12 +110,12 @@ VIEWS = (*RUN_VIEWS, *_PLANT_VIEWS)
 
 
 def plants_view(workspace: Workspace) -> pd.DataFrame:
-    """Each plant's latest run, in counts."""
+    """Each plant's latest run, in counts, and why its last night failed if it did."""
     rows = [
-        (name, run and run.as_of, *(run and run.counts[count] for count in _COUNTS))
+        (name, run and run.as_of, *(run and run.counts[count] for count in _COUNTS), last_failure(workspace, name))
         for name, run in latest_runs(workspace).items()
     ]
-    return pd.DataFrame(rows, columns=["plant", "as_of", *_COUNTS])
+    return pd.DataFrame(rows, columns=["plant", "as_of", *_COUNTS, "trouble"])
 
 
 def run_view(run: StoredRun, name: str) -> pd.DataFrame:

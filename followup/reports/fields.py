@@ -166,7 +166,9 @@ FIELDS = {
 
 # Status is never colour alone: each has a word, and a sign of its own.
 SIGNS = {
-    **dict.fromkeys(("failing", "high", "critical", "redesign", "overdue", "never tested", "not met"), "■"),
+    **dict.fromkeys(
+        ("failing", "high", "critical", "redesign", "overdue", "never tested", "not met", "cannot act today"), "■"
+    ),
     **dict.fromkeys(("at risk", "drifting", "warning", "shorten", "stale", "missing"), "▲"),
     **dict.fromkeys(("ok", "low", "extend", "fresh", "met"), "●"),
 }

@@ -53,6 +53,13 @@ def live_alerts(run: Run) -> pd.DataFrame:
     return alerts[alerts["state"] != "cleared"]
 
 
+def alerted(run: Run, kind: str) -> dict[str, str]:
+    """The messages of one kind of live alert, by subject."""
+    alerts = live_alerts(run)
+    alerts = alerts[alerts["kind"] == kind]
+    return dict(zip(alerts["subject"], alerts["message"], strict=True))
+
+
 def attention(run: Run, each: int) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
     """For each kind of alert, most urgent first: its severity, its title, and (subject, message) for the first few."""
     for kind, alerts in live_alerts(run).groupby("kind", sort=False):

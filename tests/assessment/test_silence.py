@@ -205,3 +205,10 @@ def test_the_last_year_of_a_long_cycle_that_is_kept_raises_no_alarm():
     result = views(register, history(tests=[proof("2016-01-20"), proof("2020-01-20")]))
     assert row(result, "sifs")["unavailability_last_year"] > 1e-2 > row(result, "sifs")["pfd"]
     assert ("operated_over_limit", "SIF-1") not in alerts(result)
+
+
+def test_a_burst_of_demands_that_is_over_is_still_told():
+    burst = [demand(f"2023-03-{day}") for day in range(10, 29)]
+    result = views(plant(), history(observed=SPAN, demands=burst))
+    assert (row(result, "sifs")["demand_status"], ("demand_burst", "SIF-1") in alerts(result)) == ("low", True)
+    assert pd.isna(row(result, "sifs")["demand_changed_on"])

@@ -206,11 +206,11 @@ def test_screening_the_draws_gives_the_share_that_calculating_them_all_does(room
             {"tag": "XV-2"},
             "Today XV-2 is bypassed or awaiting repair, which the verdict leaves out.",
         ),
-        ("XV-1", {"tag": "XV-1", "end": "2023-12-24"}, "limit of 1.00e-1."),
+        ("XV-1", {"tag": "XV-1", "end": "2023-12-24"}, "is below the SIL 1 limit"),
     ],
 )
 def test_an_ok_sif_that_is_out_of_action_today_says_so(structure, bypass, said):
     logs = history(tests=[proof("2023-06-01")], bypasses=[bypass | {"start": "2023-12-01"}])
     result = views(plant(sifs=[sif(structure=structure)]), logs)
-    assert row(result, "sifs")["reason"].endswith(said)
+    assert said in row(result, "sifs")["reason"]
     assert (("out_of_action", "SIF-1") in alerts(result)) == ("cannot act" in said)

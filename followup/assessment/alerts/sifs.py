@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from scipy.special import pdtrc
+
 from followup.assessment.calculator import safety_function
 from followup.assessment.verdicts import Verdict
 from followup.plant.alerts import Alert, Severity
@@ -10,6 +12,8 @@ from followup.plant.units import YEAR
 from followup.plant.wording import counted, figure, percent, plain, sil_name
 from followup.reliability.bands import meets
 from followup.reliability.function import exact_figure
+
+_BY_CHANCE = 1e-3
 
 
 def sif_alerts(plant: Plant, verdict: Verdict, reason: str) -> Iterator[Alert]:
@@ -41,6 +45,12 @@ def _demand_alerts(verdict: Verdict) -> Iterator[Alert]:
         yield Alert("high_demand", sif.sif, severity, message)
     elif demand.status == "drifting":
         yield Alert("demand_drifting", sif.sif, "warning", f"{story} {chance}")
+    elif (
+        demand.demands_last_year > 2 * settings.high_demand_per_year
+        and pdtrc(demand.demands_last_year - 1, design) < _BY_CHANCE
+    ):
+        message = f"{story} They have stopped for long enough that it is not taken as high demand. Find their cause."
+        yield Alert("demand_burst", sif.sif, "warning", message)
     if design > settings.high_demand_per_year and demand.status != "high" and not demand.demands:
         message = (
             f"It was designed for high demand, but the log has {seen}, so it is judged as low demand. "

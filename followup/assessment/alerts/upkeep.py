@@ -14,6 +14,7 @@ from followup.plant.units import DAY, MONTH, YEAR
 from followup.plant.wording import counted, duration, listed, scientific
 
 _A_YEAR = YEAR * HOUR
+_RECENT = pd.Timedelta(days=30)
 
 
 def late_tests(due: pd.DataFrame) -> Iterator[Alert]:
@@ -118,6 +119,15 @@ def unrepaired(records: Records, failures: pd.DataFrame) -> Iterator[Alert]:
             f"Notification {failure.id} of {failure.date:%Y-%m-%d} is still open, and no proof test has passed since."
         )
         yield Alert("open_failure", failure.tag, "critical", message)
+
+
+def recent_failures(du: pd.DataFrame, now: pd.Timestamp) -> Iterator[Alert]:
+    """One failure seldom moves a verdict, and its failed test even clears an overdue one, so it is told as such."""
+    recent = du[(du["date"] > now - _RECENT) & du["dangerous"] & du["tag"].notna()]
+    for failure in recent.drop_duplicates("tag", keep="last").itertuples():
+        mode = f" ({failure.failure_mode})" if pd.notna(failure.failure_mode) else ""
+        message = f"It failed dangerously{mode} on {failure.date:%Y-%m-%d}. See 'followup explain {failure.id}'."
+        yield Alert("recent_du_failure", failure.tag, "warning", message)
 
 
 def failed_demands(records: Records, now: pd.Timestamp) -> Iterator[Alert]:

@@ -1,5 +1,6 @@
 """The inbox's folders, and moving files between them. No file is ever deleted or overwritten."""
 
+import errno
 import shutil
 import time
 from collections.abc import Iterable, Mapping
@@ -14,6 +15,7 @@ ARCHIVE, SET_ASIDE, REPORTS = "archive", "set-aside", "reports"
 _PART_WRITTEN = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download")
 REASON = ".reason.txt"
 _SHARING_VIOLATION = 32
+_ABANDONED_AFTER_SECONDS = 3 * 86_400
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
@@ -29,8 +31,11 @@ class Arrival:
     def of(cls, path: Path) -> "Arrival | None":
         try:
             found = path.stat()
-        except FileNotFoundError:
-            return None
+        except OSError as error:
+            # The name of a long file's lock file is too long to exist.
+            if error.errno in (errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL):
+                return None
+            raise
         return cls(path, found.st_size, found.st_mtime)
 
     def is_unchanged(self) -> bool:
@@ -68,6 +73,12 @@ class Inbox:
 
 def files_in(folder: Path) -> list[Path]:
     return [path for path in sorted(folder.rglob("*")) if path.is_file() and _is_delivery(path.relative_to(folder))]
+
+
+def abandoned_in(folder: Path) -> list[Path]:
+    """Files under a temporary name that have not changed for days: their export has broken off."""
+    found = (Arrival.of(path) for path in sorted(folder.rglob("*")) if path.name.casefold().endswith(_PART_WRITTEN))
+    return [each.path for each in found if each and time.time() - each.written > _ABANDONED_AFTER_SECONDS]
 
 
 def _is_delivery(path: Path) -> bool:

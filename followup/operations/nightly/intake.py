@@ -13,8 +13,9 @@ from followup.operations.workspace import Workspace
 from followup.plant.errors import FollowupError, StorageError, describe_os_error, did_you_mean
 from followup.plant.history import RefusedFile
 from followup.plant.register import TABLES
+from followup.plant.wording import listed
 from followup.store import journal, nights
-from followup.store.rejects import refused_files, save_refusals
+from followup.store.rejects import ever_refused, refused_files, save_refusals
 
 _NAMED_LIKE_THE_REGISTER = re.compile(r"register|groups?\b|tags?\b|sifs?\b", re.IGNORECASE)
 
@@ -51,8 +52,9 @@ class Intake:
                 unread[arrival] = cause_of(error)
         if not register and self.plant not in (plants := self.workspace.plants()):
             raise FollowupError(
-                f"There is no plant '{self.plant}', and its folder holds no register that can be read, so its files "
-                f"were left there.{did_you_mean(self.plant, plants)} {' '.join(unread.values())}".strip()
+                f"There is no plant '{self.plant}', and no register for it that can be read, so "
+                f"{listed([_printable(path.name) for path in paths], 3) or 'nothing'} waits. Move each file into its "
+                f"plant's folder.{did_you_mean(self.plant, plants)} {' '.join(unread.values())}".strip()
             )
         for arrival, cause in unread.items():
             self._set_aside(arrival, cause)
@@ -65,6 +67,16 @@ class Intake:
             oldest = next(iter(logs))
             self._import({oldest: logs.pop(oldest)})
 
+    def note_abandoned(self, paths: Sequence[Path]) -> None:
+        """They stay where they are, and raise an alert until they are gone."""
+        cause = "It has had a temporary name for days, so its export has probably broken off."
+        files = [RefusedFile(_printable(path.name), _printable(str(path)), cause) for path in paths]
+        with self.workspace.database.reading() as connection:
+            known = ever_refused(journal.find_state(connection, self.plant)) if files else ()
+        if files := [file for file in files if file.path not in known]:
+            with self.workspace.writing() as connection:
+                save_refusals(journal.record(connection, self.plant, "refusal", self.workspace.user), files)
+
     def _import(self, files: _Read) -> None:
         workspace, plant = self.workspace, self.plant
         if not all(arrival.is_unchanged() for arrival in files):
@@ -75,7 +87,8 @@ class Intake:
         tables = [table for own, _ in files.values() for table in own]
         notices = [notice for _, own in files.values() for notice in own]
         try:
-            summary = import_tables(workspace, tables, plant, workspace.config.of(plant).mapping, observed, notices)
+            mapping = workspace.config.of(plant).mapping
+            summary = import_tables(workspace, tables, plant, mapping, observed, notices, unattended=True)
         except (StorageError, MemoryError):
             raise
         except Exception as error:
@@ -108,7 +121,9 @@ class Intake:
         self.refused.append(refused)
         if self._move(arrival, place):
             advice = "Mend the file and move it back to the inbox. If it is not needed, move it anywhere else."
-            place.with_name(f"{place.name[:200]}{REASON}").write_text(f"{cause}\n\n{advice}\n", encoding="utf-8")
+            # File systems limit a name in bytes.
+            name = place.name.encode()[:200].decode(errors="ignore")
+            place.with_name(f"{name}{REASON}").write_text(f"{cause}\n\n{advice}\n", encoding="utf-8")
 
     def _place(self, where: str, arrival: Arrival) -> Path:
         return self.inbox.free_place(where, self.plant, self.workspace.today(self.plant), _printable(arrival.path.name))

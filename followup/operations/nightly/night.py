@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from followup.operations.nightly.delivery import deliver
-from followup.operations.nightly.inbox import Inbox, files_in
+from followup.operations.nightly.inbox import Inbox, abandoned_in, files_in
 from followup.operations.nightly.intake import Intake, cause_of
 from followup.operations.nightly.notices import alert_changes, compose
 from followup.operations.running import run
@@ -52,7 +52,10 @@ def work(workspace: Workspace, orders: Orders) -> Iterator[Outcome]:
     if close_cut_off_nights(workspace):
         deliver(workspace)
     plants = workspace.plants()
-    for plant in filter(orders.takes, _names(plants, inbox)):
+    names = _names(plants, inbox)
+    if inbox.root.is_dir():
+        _forget_strangers(workspace, names, orders.takes)
+    for plant in filter(orders.takes, names):
         outcome = Outcome(plant)
         try:
             with workspace.job(plant):
@@ -61,6 +64,17 @@ def work(workspace: Workspace, orders: Orders) -> Iterator[Outcome]:
             # Not even the failure could be put on record.
             outcome.intake, outcome.failure = None, workspace.database.without_password(cause_of(error))
         yield outcome
+
+
+def _forget_strangers(workspace: Workspace, names: list[str], takes: Callable[[str], bool]) -> None:
+    """A name that failed for want of a plant is in order once its files have been moved."""
+    with workspace.database.reading() as connection:
+        strangers = set(filter(takes, nights.names_since(connection, datetime.min))) - set(names)
+        failed = [name for name in sorted(strangers) if nights.recent_nights(connection, name, 1)[0].failure]
+    for name in failed:
+        with workspace.writing() as connection:
+            night = nights.begin_night(connection, name)
+        _close(workspace, name, night, None, "")
 
 
 def _names(plants: list[str], inbox: Inbox) -> list[str]:
@@ -73,12 +87,10 @@ def _names(plants: list[str], inbox: Inbox) -> list[str]:
     return list({name.casefold(): name.encode(errors="replace").decode() for name in [*delivered, *plants]}.values())
 
 
-def _files_of(plant: str, plants: list[str], inbox: Inbox) -> list[Path]:
+def _folders_of(plant: str, inbox: Inbox) -> list[Path]:
     if not inbox.root.is_dir():
         raise FollowupError(f"The inbox {inbox.root} is no folder. Check --inbox, and that its disk is connected.")
-    folders = [folder for name, folder in inbox.folders().items() if name.casefold() == plant.casefold()]
-    loose = inbox.loose_files() if default_plant(plants) == plant else []
-    return [*loose, *(file for folder in folders for file in files_in(folder))]
+    return [folder for name, folder in inbox.folders().items() if name.casefold() == plant.casefold()]
 
 
 def _one_plant(workspace: Workspace, orders: Orders, inbox: Inbox, plants: list[str], outcome: Outcome) -> None:
@@ -89,7 +101,10 @@ def _one_plant(workspace: Workspace, orders: Orders, inbox: Inbox, plants: list[
     outcome.intake = intake = Intake(workspace, inbox, plant, night)
     try:
         grown = inbox.grown_since_archived(ChainMap(*(each.archived for each in earlier)))
-        intake.take([*grown, *_files_of(check_plant_name(plant), plants, inbox)])
+        folders = _folders_of(check_plant_name(plant), inbox)
+        loose = inbox.loose_files() if default_plant(plants) == plant else []
+        intake.take([*grown, *loose, *(file for folder in folders for file in files_in(folder))])
+        intake.note_abandoned([file for folder in folders for file in abandoned_in(folder)])
         outcome.run = run(workspace, plant, as_of=orders.as_of, quick=orders.quick)
         workspace.progress.step("Writing the reports")
         orders.publish(outcome.run)
@@ -106,8 +121,9 @@ def _close(workspace: Workspace, plant: str, night: int, result: StoredRun | Non
         with workspace.database.reading() as connection:
             previous = [each for each in nights.recent_nights(connection, plant, 2) if each.id != night]
             told_run = nights.last_notified_run(connection, plant)
-        told = open_run(workspace, plant, told_run).views["alerts"] if told_run else None
-        changes = alert_changes(told, result.views["alerts"]) if result else {}
+        earlier = open_run(workspace, plant, told_run) if told_run else None
+        removed = _removed(earlier, result) if earlier and result else set()
+        changes = alert_changes(earlier and earlier.views["alerts"], result.views["alerts"], removed) if result else {}
         link = settings.dashboard_url and f"{settings.dashboard_url.rstrip('/')}/?{urlencode({'plant': plant})}"
         footer = f"Run {result.identity.number}, as of {result.identity.as_of}. {link}".strip() if result else link
         told_failure = previous[0].failure if previous and previous[0].notified else ""
@@ -116,6 +132,13 @@ def _close(workspace: Workspace, plant: str, night: int, result: StoredRun | Non
         nights.end_night(connection, night, result.identity.number if result else None, failure, bool(settings.notify))
         if notice:
             nights.queue_notice(connection, night, *notice)
+
+
+def _removed(earlier: StoredRun, later: StoredRun) -> set[str]:
+    if earlier.identity.register_version == later.identity.register_version:
+        return set()
+    before, after = ({*plant.sifs, *plant.tags, *plant.groups} for plant in (earlier.register, later.register))
+    return before - after
 
 
 def close_cut_off_nights(workspace: Workspace) -> int:

@@ -1,5 +1,6 @@
 """What a notice says: how the alerts differ from those last told of, and whether the night failed."""
 
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -16,7 +17,7 @@ class Notice(NamedTuple):
     level: Literal["failure", "warning", "success"]
 
 
-def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame) -> dict[str, list[str]]:
+def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame, removed: Collection[str]) -> dict[str, list[str]]:
     """Runs made by hand between two nights use up an alert's `new`, so the two nights' alerts are compared."""
     before, after = (
         {} if alerts is None else {(a.kind, a.subject): a for a in alerts.itertuples() if a.state != "cleared"}
@@ -30,7 +31,10 @@ def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame) -> dict[str, lis
         elif SEVERITIES.index(alert.severity) < SEVERITIES.index(before[kind, subject].severity):
             changes["worsened"].append(line)
     changes["cleared"] = [
-        f"{TITLES.get(kind, kind)}: {subject}." for kind, subject in before if (kind, subject) not in after
+        f"{TITLES.get(kind, kind)}: {subject}{', which is no longer in the register' * (subject in removed)}."
+        for kind, subject in before
+        # A failure does not clear; it only stops being news.
+        if (kind, subject) not in after and kind != "recent_du_failure"
     ]
     return {change: lines for change, lines in changes.items() if lines}
 

@@ -62,7 +62,7 @@ class Schedule:
             when = (
                 "now, to make up for a missed one"
                 if first == now
-                else f"at {first.astimezone(cron.zone):%Y-%m-%d %H:%M}"
+                else f"at {first.astimezone(cron.zone):%Y-%m-%d %H:%M %Z}"
             )
             self.tell(f"Nights are due at {cron}. The next begins {when}.")
         scheduler.add_job(self._send_what_waits, "interval", minutes=_RETRY_MINUTES)

@@ -165,3 +165,38 @@ def test_status_is_ok_only_after_a_good_and_recent_night_with_fresh_logs(site, e
         connection.execute(update(tables.nights).values(started=utc_now() - timedelta(hours=27)))
     assert '"healthy": false' in followup("status", "--format", "json", status=1).out
     assert "north: ok." in followup("status", "--max-age-hours", 30).out
+
+
+@pytest.mark.parametrize(("name", "content", "status"), [("d" * 250, TESTS, 0), ("æ" * 121, "no table", 3)])
+def test_a_file_with_a_very_long_name_stops_nothing(site, name, content, status):
+    site.drop(f"{name}.csv", content)
+    site.night(status=status)
+    assert (site.files("north"), len(site.followup.show("runs"))) == ([], 1)
+
+
+def test_an_export_that_broke_off_days_ago_alerts_until_it_is_gone(site):
+    path = site.drop("tests.csv.part", TESTS)
+    os.utime(path, (time.time() - 4 * 86_400,) * 2)
+    states = []
+    for gone in (False, False, True):
+        if gone:
+            path.unlink()
+        site.night()
+        states += [alert["state"] for alert in site.alerts("file_refused")]
+    assert states == ["new", "open", "cleared"]
+
+
+def test_a_register_that_has_lost_many_rows_is_set_aside(site):
+    site.drop("sifs.csv", REGISTER["sifs.csv"] + "".join(f"MORE-{n},1,0.1/y,PT-1,XV-1\n" for n in range(5)))
+    site.night()
+    site.drop("sifs.csv", REGISTER["sifs.csv"])
+    assert "would remove 5 of the register's 7 sifs" in site.night(status=3).err
+    assert len(site.followup.show("sifs")) == 7
+
+
+def test_a_mistyped_folder_leaves_the_status_once_its_files_are_moved(site):
+    stray = site.drop("tests.csv", f"tag,date,result\nXV-1,{days_ago(2)},pass\n", plant="nroth")
+    site.night(status=1)
+    stray.rename(site.inbox / "north" / stray.name)
+    site.night()
+    assert "nroth" not in site.followup("status").out

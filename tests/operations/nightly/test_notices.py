@@ -7,6 +7,7 @@ import pytest
 
 from followup.store import nights
 from followup.store.database import Database
+from tests.conftest import REGISTER
 from tests.postgres import free_port
 
 BYPASS = "id,tag,start,end,reason\n1,XV-1,2024-01-01,{},<b>stuck</b>\n"
@@ -131,3 +132,15 @@ def test_a_night_that_cannot_even_be_put_on_record_is_told(site, mail, monkeypat
     monkeypatch.setattr(nights, "begin_night", full)
     site.night(status=1)
     assert "No space left on device" in mail.last()
+
+
+def test_a_failed_test_is_told_once_and_an_alert_that_left_with_its_sif_says_so(site, mail):
+    site.configure(notify=[mail.url])
+    site.drop("sifs.csv", REGISTER["sifs.csv"] + "WEAK,3,0.1/y,PT-1,XV-1\n")
+    site.drop("tests.csv", "tag,date,result\nXV-2,2024-01-01,fail\n")
+    site.night("--as-of", "2024-01-02")
+    assert "New DU failure: XV-2. It failed dangerously on 2024-01-01." in mail.last()
+    site.drop("sifs.csv", REGISTER["sifs.csv"])
+    site.night("--as-of", "2024-02-15")
+    assert "SIF misses its target: WEAK, which is no longer in the register." in mail.last()
+    assert "New DU failure" not in mail.last()
