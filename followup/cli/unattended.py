@@ -41,7 +41,7 @@ def nightly(
     config: ConfigFile = None,
 ) -> None:
     """Import what is new, run, write the reports and send notices."""
-    from followup.operations.config import load_config
+    from followup.operations.config import destinations_only
     from followup.operations.nightly import delivery, night
     from followup.operations.nightly.inbox import REPORTS
     from followup.operations.nightly.intake import cause_of
@@ -54,9 +54,9 @@ def nightly(
             save((reports or inbox / REPORTS) / f"{run.identity.plant}-report.{kind}", render_report(run, kind))
 
     def takes(name: str) -> bool:
-        return (plant or name).casefold() == name.casefold() and zone in (None, zone_of(settings, name))
+        return (plant or name).casefold() == name.casefold() and zone in (None, zone_of(workspace.config, name))
 
-    settings, statuses, unrecorded = load_config(chosen(context, db, config)[1]), [], ""
+    notify, statuses, unrecorded = destinations_only(chosen(context, db, config)[1]), [], ""
     try:
         with opened(context, db, config) as workspace:
             for outcome in night.work(workspace, night.Orders(inbox, publish, quick, as_of, takes)):
@@ -65,12 +65,12 @@ def nightly(
                     unrecorded = unrecorded or outcome.failure
             faults = delivery.deliver(workspace)
     except (FollowupError, OSError) as error:
-        delivery.tell_of_outage(settings.services.nightly, inbox, cause_of(error))
+        delivery.tell_of_outage(notify, inbox, cause_of(error))
         raise
     if unrecorded:
-        delivery.tell_of_outage(settings.services.nightly, inbox, unrecorded)
+        delivery.tell_of_outage(notify, inbox, unrecorded)
     elif statuses:
-        delivery.end_outage(settings.services.nightly, inbox)
+        delivery.end_outage(notify, inbox)
     if plant and not statuses:
         faults.append(f"There is no plant '{plant}', and the inbox has no files for one.")
     for fault in faults:

@@ -11,7 +11,7 @@ from followup.classify.rulebook import load_rulebook
 from followup.ingest.encoding import decode
 from followup.ingest.reading import about
 from followup.ingest.site_mapping import SiteMapping, parse_mapping
-from followup.operations.services import Services
+from followup.operations.services import Nightly, Services
 from followup.plant.errors import FollowupError, describe_invalid
 from followup.plant.settings import Settings
 
@@ -65,6 +65,14 @@ def load_config(path: Path | None = None) -> Config:
         raise FollowupError(f"{path}: {describe_invalid(error)}") from None
     overridden = {name.casefold(): _plant_config(data | own, path) for name, own in plants.items()}
     return Config(_plant_config(data, path), overridden, services)
+
+
+def destinations_only(path: Path | None) -> Nightly:
+    """Where notices go, as far as a faulty settings file still says it."""
+    try:
+        return Nightly(notify=read_toml(path or DEFAULT_FILE)["nightly"]["notify"])
+    except (FollowupError, ValidationError, KeyError, TypeError):
+        return Nightly()
 
 
 def _plant_config(data: dict[str, Any], path: Path) -> PlantConfig:

@@ -138,12 +138,9 @@ def import_tables(
     """Store tables that have been read, each given with its file's digest."""
     config, today = workspace.config.of(check_plant_name(plant)), workspace.today(plant)
     with workspace.job(plant), workspace.writing() as connection:
-        job = _Import(
-            journal.record(connection, plant, "import", workspace.user), config.settings, mapping, observed, today
-        )
+        state = journal.record(connection, plant, "import", workspace.user)
+        job = _Import(state, config.settings, mapping, observed, today, unattended)
         job.register([table for table, _ in tables if table.kind in TABLES])
-        if unattended:
-            _refuse_a_short_register(job.summaries)
         logs = [(table, digest) for table, digest in tables if table.kind not in TABLES]
         for done, (table, digest) in enumerate(logs):
             workspace.progress.step(f"Importing {table.file}", done, len(logs))
@@ -183,7 +180,9 @@ class _Import:
         mapping: SiteMapping,
         observed: tuple[date | None, date | None],
         today: date,
+        unattended: bool,
     ) -> None:
+        self.unattended = unattended
         self.state, self.settings, self.mapping, self.observed, self.today = state, settings, mapping, observed, today
         self.plant = load_register(state)
         self.summaries: list[TableSummary] = []
@@ -219,6 +218,8 @@ class _Import:
                         files[kind], kind, _understood(own[0]), added, same, len(after) - added - same, removed
                     )
                 )
+        if self.unattended:
+            _refuse_a_short_register(self.summaries)
         if any(summary.added or summary.revised or summary.removed for summary in self.summaries):
             save_register(self.state, self.plant, files)
             self.changed = True
@@ -239,9 +240,13 @@ class _Import:
 
     def _store(self, batch: Batch, digest: str) -> None:
         log, state = batch.log.name, self.state
-        first, last = (
-            given or covered for given, covered in zip(self.observed, batch.covers or (None, None), strict=True)
+        unmatched = unknown_names(
+            self.plant, batch.log, batch.records, self.settings.tag_prefixes, dismissed_names(state)
         )
+        # Nobody has looked at this file, and with rows but none of use it may be anything.
+        useless = self.unattended and (batch.rejects or unmatched) and unmatched.total() >= len(batch.records)
+        declared = (None, None) if useless else self.observed
+        first, last = (given or covered for given, covered in zip(declared, batch.covers or (None, None), strict=True))
         alike = [source for source in live_sources(state, log) if source.digest[:_HALF] == digest[:_HALF]]
         earlier = [source for source in alike if source.digest == digest]
         stored, ids = current_records(state, log, with_extra=True), [source.id for source in alike]
@@ -289,9 +294,6 @@ class _Import:
             _understood(batch.table),
             mended=len(settled),
             rejected=sorted(batch.rejects, key=lambda reject: reject.row),
-        )
-        unmatched = unknown_names(
-            self.plant, batch.log, batch.records, self.settings.tag_prefixes, dismissed_names(state)
         )
         self.summaries.append(replace(summary, unmatched=unmatched, **counts))
 

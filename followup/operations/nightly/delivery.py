@@ -72,7 +72,10 @@ def deliver(workspace: Workspace) -> list[str]:
 
 
 def tell_of_outage(settings: Nightly, inbox: Path, cause: str) -> None:
-    """With no database to queue it in, the notice goes at once. A mark in the inbox keeps it from going nightly."""
+    """With no database to queue it in, or no usable settings, the notice goes at once.
+
+    A mark in the inbox keeps it from going nightly.
+    """
     mark, destinations = inbox / _OUTAGE_MARK, Destinations(settings)
     with suppress(OSError):
         if mark.read_text(encoding="utf-8") == cause:
@@ -89,7 +92,7 @@ def end_outage(settings: Nightly, inbox: Path) -> None:
         destinations = Destinations(settings)
         for key in destinations:
             destinations.send(
-                key, Notice("followup: the database is back", "The nightly job reaches it again.", "success")
+                key, Notice("followup: the nightly job runs again", "What stopped it has been put right.", "success")
             )
         if not destinations.faults:
             mark.unlink(missing_ok=True)

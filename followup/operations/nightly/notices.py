@@ -1,6 +1,7 @@
 """What a notice says: how the alerts differ from those last told of, and whether the night failed."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -8,7 +9,10 @@ import pandas as pd
 from followup.plant.alerts import SEVERITIES, TITLES
 from followup.plant.wording import listed
 
-_MOST_LISTED = 40
+_MOST_LISTED = 10
+
+# Under new, worsened and cleared: each alert's kind, and its line.
+Changes = dict[str, list[tuple[str, str]]]
 
 
 class Notice(NamedTuple):
@@ -17,21 +21,21 @@ class Notice(NamedTuple):
     level: Literal["failure", "warning", "success"]
 
 
-def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame, removed: Collection[str]) -> dict[str, list[str]]:
+def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame, removed: Collection[str]) -> Changes:
     """Runs made by hand between two nights use up an alert's `new`, so the two nights' alerts are compared."""
     before, after = (
         {} if alerts is None else {(a.kind, a.subject): a for a in alerts.itertuples() if a.state != "cleared"}
         for alerts in (told, now)
     )
-    changes: dict[str, list[str]] = {"new": [], "worsened": [], "cleared": []}
+    changes: Changes = {"new": [], "worsened": [], "cleared": []}
     for (kind, subject), alert in after.items():
-        line = f"[{alert.severity}] {TITLES.get(kind, kind)}: {subject}. {alert.message}"
+        line = kind, f"[{alert.severity}] {TITLES.get(kind, kind)}: {subject}. {alert.message}"
         if (kind, subject) not in before:
             changes["new"].append(line)
         elif SEVERITIES.index(alert.severity) < SEVERITIES.index(before[kind, subject].severity):
             changes["worsened"].append(line)
     changes["cleared"] = [
-        f"{TITLES.get(kind, kind)}: {subject}{', which is no longer in the register' * (subject in removed)}."
+        (kind, f"{TITLES.get(kind, kind)}: {subject}{', which is no longer in the register' * (subject in removed)}.")
         for kind, subject in before
         # A failure does not clear; it only stops being news.
         if (kind, subject) not in after and kind != "recent_du_failure"
@@ -39,7 +43,18 @@ def alert_changes(told: pd.DataFrame | None, now: pd.DataFrame, removed: Collect
     return {change: lines for change, lines in changes.items() if lines}
 
 
-def compose(plant: str, changes: dict[str, list[str]], failure: str, told_failure: str, footer: str) -> Notice | None:
+def _some_of_each(lines: list[tuple[str, str]]) -> Iterator[str]:
+    """A hundred alerts of one kind must not crowd out one of another."""
+    by_kind = defaultdict(list)
+    for kind, line in lines:
+        by_kind[kind].append(" ".join(line.split()))
+    for kind, own in by_kind.items():
+        yield from own[:_MOST_LISTED]
+        if len(own) > _MOST_LISTED:
+            yield f"{TITLES.get(kind, kind)}: {len(own) - _MOST_LISTED:,} more."
+
+
+def compose(plant: str, changes: Changes, failure: str, told_failure: str, footer: str) -> Notice | None:
     """`told_failure` is the previous night's failure, if a notice told of it."""
     news, parts = [], []
     if failure and failure != told_failure:
@@ -51,9 +66,7 @@ def compose(plant: str, changes: dict[str, list[str]], failure: str, told_failur
     if changes:
         news.append(f"alerts: {', '.join(f'{len(lines):,} {change}' for change, lines in changes.items())}")
     for change, lines in changes.items():
-        rest = [f"And {len(lines) - _MOST_LISTED:,} more."] if len(lines) > _MOST_LISTED else []
-        shown = (f"- {' '.join(line.split())}" for line in [*lines[:_MOST_LISTED], *rest])
-        parts.append("\n".join([f"{change.capitalize()}:", *shown]))
+        parts.append("\n".join([f"{change.capitalize()}:", *(f"- {line}" for line in _some_of_each(lines))]))
     if not news:
         return None
     worse = "new" in changes or "worsened" in changes

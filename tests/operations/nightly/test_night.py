@@ -149,6 +149,18 @@ def test_quiet_time_is_evidence_only_where_the_logs_are_declared_complete(site):
     assert end() >= str(days_ago(1))
 
 
+@pytest.mark.parametrize(
+    ("rows", "status", "vouches"), [("", 0, True), ("SIF-1,??\n", 3, False), ("OTHER,2020-01-01\n", 0, False)]
+)
+def test_a_file_with_no_usable_row_vouches_for_no_quiet_time(site, rows, status, vouches):
+    site.drop("demands.csv", "sif,time\nSIF-1,2020-01-01\n")
+    site.night()
+    site.configure(complete_logs=True)
+    site.drop("demands.csv", f"sif,time\n{rows}")
+    site.night(status=status)
+    assert (next(row["end"] for row in site.followup.show("logs") if row["log"] == "demands") > "2020-01-01") == vouches
+
+
 def test_status_is_ok_only_after_a_good_and_recent_night_with_fresh_logs(site, each_database):
     followup = site.followup
     followup.register("--plant", "north")

@@ -99,7 +99,7 @@ def test_a_database_that_is_down_is_told_once_without_its_password(site, mail):
     assert mail.subjects == ["followup: the night failed"]
     assert "hunter2" not in said + mail.last()
     site.night()
-    assert "followup: the database is back" in mail.subjects
+    assert "followup: the nightly job runs again" in mail.subjects
 
 
 def test_a_second_outage_is_told_though_a_plant_failed_every_night_in_between(site, mail):
@@ -144,3 +144,17 @@ def test_a_failed_test_is_told_once_and_an_alert_that_left_with_its_sif_says_so(
     site.night("--as-of", "2024-02-15")
     assert "SIF misses its target: WEAK, which is no longer in the register." in mail.last()
     assert "New DU failure" not in mail.last()
+
+
+def test_a_mistyped_setting_is_told(site, mail):
+    site.configure(notify=[mail.url], setle_seconds=2)
+    site.night(status=1)
+    assert "setle_seconds" in mail.last()
+
+
+def test_many_alerts_of_one_kind_crowd_out_no_other(site, mail):
+    site.configure(notify=[mail.url])
+    site.drop("tags.csv", REGISTER["tags.csv"] + "".join(f"SPARE-{n},Valves,\n" for n in range(50)))
+    site.drop("tests.csv", "tag,date,result\nXV-1,2020-01-01,pass\nXV-1,someday,fail\n")
+    site.night(status=3)
+    assert ("Never proof tested: 43 more." in mail.last(), "Rejected rows: tests." in mail.last()) == (True, True)
