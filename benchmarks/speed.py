@@ -66,7 +66,7 @@ def main():
     print("| Plant | Command | Seconds | Baselines | MB | Against a tenth: time, memory |\n|---|---|---|---|---|---|")
     missed = []
     for kind, unlike in (("typicals", False), ("no two alike", True)):
-        for scale in (1, 10) if unlike and "--tenfold" in sys.argv else (1,):
+        for scale in (1, 10) if "--tenfold" in sys.argv else (1,):
             figures, plant = measure_plant(scale, unlike), f"{2000 * scale:,} SIFs, {kind}"
             if scale == 1:
                 small = figures
