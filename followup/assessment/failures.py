@@ -1,100 +1,36 @@
 """One row for each failure, however many logs it appears in."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from hashlib import blake2b
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from followup.assessment.decisions import apply_decisions
+from followup.assessment.findings import Finding, id_of_test, link, method_of_test
 from followup.assessment.records import Records
 from followup.classify.classifier import Classification, Classifier, Notification
 from followup.plant.history import LEFT_OUT, TIME, Decision, source, sources
 from followup.plant.register import Plant
-from followup.plant.structure import is_stopped
 from followup.plant.wording import listed
 
 COLUMNS = [
-    *("id", "tag", "group", "sif", "date", "class", "needs_review", "failure_mode", "detection_method"),
-    *(
-        "rule",
-        "reason",
-        "source",
-        "description",
-        "restored",
-        "open",
-        "dangerous",
-        "revealed_by",
-        "mark",
-        "decided_by",
-        "fingerprint",
-    ),
+    *("id", "tag", "group", "sif", "date", "class", "needs_review", "failure_mode", "detection_method", "rule"),
+    *("reason", "source", "description", "restored", "open", "dangerous", "revealed_by", "mark", "decided_by"),
+    "fingerprint",
 ]
 _READ = ["description", "long_text", "failure_mode", "detection_method", "status", "class"]
-# Further apart than this, a test that cites another tag's notification has the wrong number.
-_CITED_ACROSS_TAGS = pd.Timedelta(days=90)
-_NOUNS = {"proof test": "failed proof test", "partial test": "failed partial test", "demand": "failure on demand"}
 
 
-@dataclass(frozen=True)
-class _Finding:
-    """A failed test, or a tag that failed on a demand. `tag` is empty where a failed demand names none."""
-
-    id: str
-    tag: str
-    sif: str
-    time: pd.Timestamp
-    method: str
-    notification: str
-    failure_mode: str
-    text: str
-    source: str
-
-    @property
-    def told(self) -> str:
-        return f"the {_NOUNS[self.method]} of {self.time:%Y-%m-%d}"
-
-
-def _test_id(test: Any) -> str:
-    return test.id or f"test:{test.tag}:{test.date:%Y-%m-%d}"
-
-
-def _test_method(test: Any) -> str:
-    return "partial test" if test.kind == "partial" else "proof test"
-
-
-def _findings(plant: Plant, records: Records) -> list[_Finding]:
-    found = []
-    for test in records.tests[records.tests["result"] == "fail"].itertuples():
-        name, method = _test_id(test), _test_method(test)
-        where = source(test.file, test.row)
-        found.append(
-            _Finding(
-                name, test.tag, "", test.date, method, test.notification.upper(), test.failure_mode, test.comment, where
-            )
-        )
-    demands = records.demands
-    for demand in demands[(demands["outcome"] == "failed") | demands["failed_tags"].astype(bool)].itertuples():
-        own = plant.sifs[demand.sif].tags
-        name = demand.id or f"demand:{demand.sif}:{demand.time:%Y-%m-%d}"
-        where = source(demand.file, demand.row)
-        for tag in demand.failed_tags or (own if len(own) == 1 else [""]):
-            found.append(_Finding(name, tag, demand.sif, demand.time, "demand", "", "", demand.description, where))
-    return sorted(found, key=lambda finding: (finding.time, finding.tag, finding.id, finding.method, finding.text))
-
-
-def _kinds(plant: Plant) -> dict[str, tuple[str, str | None, bool]]:
-    return {
-        name: (plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
-        for name, tag in plant.tags.items()
-    }
+def _kind(plant: Plant, name: str) -> tuple[str, str | None, bool]:
+    """What classification needs to know of a tag."""
+    tag = plant.tags[name]
+    return plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff
 
 
 def _classified(plant: Plant, notifications: pd.DataFrame, classifier: Classifier) -> pd.DataFrame:
-    kinds = _kinds(plant)
+    kinds = {name: _kind(plant, name) for name in plant.tags}
     cases: dict[tuple[Any, ...], int] = {}
     rows = zip(*(notifications[column].tolist() for column in ("tag", *_READ)), strict=True)
     which = [cases.setdefault((*kinds[row[0]], *row[1:]), len(cases)) for row in rows]
@@ -129,95 +65,12 @@ def _digest(*parts: object) -> str:
     return blake2b("\x1f".join(map(str, parts)).encode(), digest_size=6).hexdigest()
 
 
-class _Linker:
-    """Finds the notification, if any, that tells of the same failure as a finding."""
-
-    def __init__(self, plant: Plant, table: pd.DataFrame, findings: Sequence[_Finding], window: pd.Timedelta) -> None:
-        self.plant, self.window = plant, window
-        self.tags, self.dates = table["tag"].tolist(), table["date"].to_numpy()
-        self.dangerous = (table["class"] == "DU").to_numpy()
-        self.settled = self.dangerous & ~table["needs_review"].to_numpy(dtype=bool)
-        self.by_tag = table.groupby("tag").indices
-        ids = table["id"].str.upper()
-        cited = ids[ids.isin({finding.notification for finding in findings})]
-        self.by_id = {name: rows.tolist() for name, rows in cited.groupby(cited).groups.items()}
-        self.absorbed: dict[int, str] = {}
-
-    def row(self, finding: _Finding) -> int | None:
-        # A notification tells of one tag's failure, so one that two failed tags cite covers only one of them.
-        cited = [
-            row
-            for row in self.by_id.get(finding.notification, ())
-            if self.absorbed.get(row, finding.tag) == finding.tag
-            and (self.tags[row] == finding.tag or abs(finding.time - self.dates[row]) <= _CITED_ACROSS_TAGS)
-        ]
-        row = min(cited, key=lambda row: self.tags[row] != finding.tag) if cited else self._nearest(finding)
-        if row is not None:
-            self.absorbed.setdefault(row, finding.tag or self.tags[row])
-        return row
-
-    def _nearest(self, finding: _Finding) -> int | None:
-        # A demand that names no tag is explained only by a settled failure that alone could stop the SIF.
-        sif = None if finding.tag else self.plant.sifs[finding.sif]
-        tags = [tag for tag in sif.tags if is_stopped(sif.structure, [tag])] if sif else [finding.tag]
-        near = []
-        for tag in tags:
-            rows = self.by_tag.get(tag, np.empty(0, dtype=int))
-            apart = np.abs(
-                self.dates[rows].astype("datetime64[D]") - finding.time.to_datetime64().astype("datetime64[D]")
-            )
-            near += [
-                (not self.settled[row], not self.dangerous[row], gap, row)
-                for row, gap in zip(rows[apart <= self.window], apart[apart <= self.window], strict=True)
-                if self.absorbed.get(row, tag) == tag and (finding.tag or self.settled[row])
-            ]
-        return int(min(near)[-1]) if near else None
-
-    def own_tag_first(self, finding: _Finding) -> bool:
-        return not any(self.tags[row] == finding.tag for row in self.by_id.get(finding.notification, ()))
-
-
-class _Repeats:
-    """Findings on one tag that are close together, with no passed proof test between, are one failure."""
-
-    def __init__(self, findings: Iterable[_Finding], records: Records) -> None:
-        tests = records.proof_tests
-        passed = tests[(tests["result"] == "pass") & tests["tag"].isin({finding.tag for finding in findings})]
-        dates = passed["date"].to_numpy()
-        self.passes = {tag: dates[rows] for tag, rows in passed.groupby("tag").indices.items()}
-
-    def among(self, findings: Iterable[_Finding], window: pd.Timedelta = pd.Timedelta.max) -> Iterator[list[_Finding]]:
-        by_subject = defaultdict(list)
-        for finding in findings:
-            by_subject[finding.tag, "" if finding.tag else finding.sif].append(finding)
-        for (tag, _), series in by_subject.items():
-            series.sort(key=lambda finding: finding.time)
-            same, mended = series[:1], self.passes.get(tag, np.empty(0, dtype=TIME))
-            for finding in series[1:]:
-                between = (mended >= same[-1].time.to_datetime64()) & (mended < finding.time.to_datetime64())
-                if finding.time.normalize() - same[0].time.normalize() > window or between.any():
-                    yield same
-                    same = []
-                same.append(finding)
-            yield same
-
-    def passed_between(self, finding: _Finding, day: pd.Timestamp) -> bool:
-        passes = self.passes.get(finding.tag, np.empty(0, dtype=TIME))
-        return bool(((passes > finding.time.to_datetime64()) & (passes <= day.to_datetime64())).any())
-
-    def apart_from(self, findings: list[_Finding], day: pd.Timestamp) -> list[_Finding]:
-        """A notification of this day tells of one failure, however many later tests cite it."""
-        failures = sorted(self.among(each for each in findings if each.tag), key=lambda same: abs(same[0].time - day))
-        return [finding for same in failures[1:] for finding in same]
-
-
-def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict[str, Any]:
+def _own_row(plant: Plant, same: list[Finding], classifier: Classifier) -> dict[str, Any]:
     first = same[0]
     mode, review = None, not first.tag
     reason = f"Revealed by {listed([finding.told for finding in same])}, with no notification."
     if first.tag:
-        tag = plant.tags[first.tag]
-        record = Notification(plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
+        record = Notification(*_kind(plant, first.tag))
         mode = classifier.worst(classifier.rules.modes_in(first.failure_mode), record)
         if review := classifier.effect(mode, record) in ("safe", "no effect"):
             reason += f" Its mode {mode} is not dangerous, which a failed test should be."
@@ -243,7 +96,7 @@ def _own_row(plant: Plant, same: list[_Finding], classifier: Classifier) -> dict
     }
 
 
-def _linked_row(row: dict[str, Any], same: list[_Finding]) -> dict[str, Any]:
+def _linked_row(row: dict[str, Any], same: list[Finding]) -> dict[str, Any]:
     told = listed([finding.told for finding in same])
     overruled = "" if row["class"] == "DU" else f" On its own the notification would be {row['class']}."
     return row | {
@@ -267,7 +120,7 @@ def _doubted_passes(
     tests = records.tests[(records.tests["result"] == "pass") & (records.tests["comment"] != "")]
     if tests.empty:
         return
-    kinds = _kinds(plant)
+    kinds = {name: _kind(plant, name) for name in plant.tags}
     cases = list(zip(tests["tag"].map(kinds).tolist(), tests["comment"].tolist(), strict=True))
     signs = {(kind, text): classifier.failed_attempt(Notification(*kind), text) for kind, text in set(cases)}
     tests = tests.assign(sign=[signs[case] for case in cases])
@@ -279,13 +132,13 @@ def _doubted_passes(
             continue
         dates[test.tag].append(test.date)
         yield {
-            "id": _test_id(test),
+            "id": id_of_test(test),
             "tag": test.tag,
             "date": test.date,
             "class": "DU",
             "needs_review": True,
             "failure_mode": test.sign.mode,
-            "detection_method": _test_method(test),
+            "detection_method": method_of_test(test),
             "rule": "text_disagrees",
             "reason": f"The test is logged as passed, but its comment shows a dangerous failure: '{test.sign.words}'.",
             "source": source(test.file, test.row),
@@ -300,31 +153,17 @@ def find_failures(
     plant: Plant, records: Records, decisions: Sequence[Decision], classifier: Classifier, same_failure_days: float
 ) -> pd.DataFrame:
     table = _classified(plant, records.notifications, classifier)
-    findings = _findings(plant, records)
     window = pd.Timedelta(days=same_failure_days)
-    linker = _Linker(plant, table, findings, window)
-    linked: dict[int | None, list[_Finding]] = defaultdict(list)
-    for finding in sorted(findings, key=linker.own_tag_first):
-        linked[linker.row(finding)].append(finding)
-    repeats, alone = _Repeats(findings, records), linked.pop(None, [])
-    for row, same in linked.items():
-        if len(same) > 1:
-            alone += (others := repeats.apart_from(same, table.loc[row, "date"]))
-            linked[row] = [finding for finding in same if finding not in others]
-        # A notification can be written after the retest that ended its failure.
-        if table.loc[row, "open"] and repeats.passed_between(linked[row][-1], table.loc[row, "date"]):
-            table.loc[row, "open"] = False
-    rows = [_own_row(plant, same, classifier) for same in repeats.among(alone, window)]
-    rows += map(_linked_row, table.loc[list(linked)].to_dict("records"), linked.values())
-    parts = [part for part in (table.drop(index=list(linked)), pd.DataFrame(rows)) if len(part)] or [table]
+    links = link(plant, records, table, window)
+    rows = [_own_row(plant, same, classifier) for same in links.alone]
+    table.loc[links.ended, "open"] = False
+    rows += map(_linked_row, table.loc[list(links.by_row)].to_dict("records"), links.by_row.values())
+    parts = [part for part in (table.drop(index=list(links.by_row)), pd.DataFrame(rows)) if len(part)] or [table]
     table = pd.concat(parts, ignore_index=True)
     if doubted := list(_doubted_passes(plant, records, table, classifier, window)):
         table = pd.concat([table, pd.DataFrame(doubted)], ignore_index=True)
     table = table.reindex(columns=COLUMNS)
-    types = dict.fromkeys(COLUMNS, "str") | {
-        "date": TIME,
-        "restored": TIME,
-    }
+    types = dict.fromkeys(COLUMNS, "str") | {"date": TIME, "restored": TIME}
     types |= dict.fromkeys(("needs_review", "open", "dangerous"), "bool")
     table = table.astype(types).sort_values(["date", "tag", "id"], kind="stable", ignore_index=True)
     table["group"] = table["tag"].map({name: tag.group for name, tag in plant.tags.items()}).astype("str")

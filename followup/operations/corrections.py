@@ -81,27 +81,20 @@ def dismiss(
         if known := [name for name in names if folded(name) not in strays]:
             raise FollowupError(f"No unmatched record has the name {listed(known)}. See 'followup show unmatched'.")
         chosen = {folded(name): strays[folded(name)] for name in names}
-        kept = []
+        spared = ""
         if all_unmatched:
             near = NearMisses(register)
             kept = [name for key, name in strays.items() if key not in chosen and near.meant(name)]
             chosen = {key: name for key, name in strays.items() if name not in kept}
+            if kept:
+                spared = f" Spared, as the register has nearly the same: {listed(kept, 10)}. Give those with --name."
         if not rejects and not chosen:
-            raise FollowupError(f"There is nothing to dismiss. {_kept(kept)}".strip())
+            raise FollowupError(f"There is nothing to dismiss.{spared}")
         settle_rejects(state, rejects)
         dismiss_names(state, chosen)
     rows = [counted(len(set(rejects)), "rejected row")] if rejects else []
     future = " Later records of those names will raise no alert." if chosen else ""
-    return f"Dismissed {listed([*rows, *chosen.values()], 10)}.{future} {_kept(kept)}".strip()
-
-
-def _kept(names: list[str]) -> str:
-    return (
-        f"Not dismissed, as the register has nearly the same name: {listed(names, 10)}. "
-        "See 'followup show unmatched', or give each with --name."
-        if names
-        else ""
-    )
+    return f"Dismissed {listed([*rows, *chosen.values()], 10)}.{future}{spared}"
 
 
 def dismiss_file(workspace: Workspace, plant: str | None, name: str, reason: str) -> None:

@@ -89,10 +89,8 @@ class ImportSummary:
         """The first few of a table's rejected rows and unknown names, each with what is wrong."""
         remarks = [(f"{table.file}, row {reject.row}", reject.cause) for reject in table.rejected[:_LISTED]]
         for name, count in table.unmatched.most_common(_LISTED):
-            hint = self._near.hint(name)
-            remarks.append(
-                (name, f"not in the register ({counted(count, 'record')}, kept until it is). {hint}".strip())
-            )
+            kept = f"not in the register ({counted(count, 'record')}, kept until it is)."
+            remarks.append((name, f"{kept} {self._near.hint(name)}".strip()))
         more = len(table.rejected) + len(table.unmatched) - len(remarks)
         return [*remarks, ("", f"And {more:,} more.")] if more else remarks
 
@@ -135,7 +133,7 @@ def import_tables(
     dry_run: bool = False,
     unattended: bool = False,
 ) -> ImportSummary:
-    """Store tables that have been read, each given with its file's digest."""
+    """Store tables that have been read, each given with its file's digest. Less is trusted if it is `unattended`."""
     config, today = workspace.config.of(check_plant_name(plant)), workspace.today(plant)
     with workspace.job(plant), workspace.writing() as connection:
         state = journal.record(connection, plant, "import", workspace.user)

@@ -59,7 +59,7 @@ def status(workspace: Workspace, plant: str | None, max_age_hours: float) -> pd.
             problems.append(f"The last night began {duration((utc_now() - night.started) / timedelta(hours=1))} ago.")
         stale = _stale_logs(StoredRun(workspace.database, record), workspace) if record else []
         if files := [file.name for file in refused[name]]:
-            problems.append(f"Set aside, and not dealt with: {listed(files)}.")
+            problems.append(f"Not imported, and not dealt with: {listed(files)}.")
         if name in unsent and workspace.config.services.nightly.notify:
             problems.append(f"{counted(unsent.count(name), 'notice')} could not be sent.")
         rows.append(

@@ -87,10 +87,9 @@ class NearMisses:
                 return "A trip is a demand only where its tag is among a SIF's sensors."
             if meant not in self._tags:
                 return f"Is it {meant}? Mend the log, or translate the name in a mapping file."
-            if prefix := next(
-                (name[: e.end()] for e in _EDGE.finditer(name) if folded(name[e.end() :]) == folded(meant)), ""
-            ):
-                return f"Is it {meant}? Add '{prefix}' to tag_prefixes in the settings."
+            for edge in _EDGE.finditer(name):
+                if folded(name[edge.end() :]) == folded(meant):
+                    return f"Is it {meant}? Add '{name[: edge.end()]}' to tag_prefixes in the settings."
             return f"Is it {meant}? Add it to that tag's aliases, or mend the log."
         # Comparing with every name is slow, and a long list of strangers is no list of typing errors.
         self._searches += len(self._names)

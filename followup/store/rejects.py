@@ -90,12 +90,6 @@ def refused_files(state: State) -> list[RefusedFile]:
     return [RefusedFile(*row) for row in latest.values() if row.cause]
 
 
-def ever_refused(state: State) -> set[str]:
-    """By path, those that were dismissed included."""
-    refused = tables.refused_files.c
-    return set(state.connection.scalars(select(refused.path).where(state.covers(refused.entry_id))))
-
-
 def save_refusals(state: State, files: Iterable[RefusedFile], settled: bool = False) -> None:
     rows = [
         {"entry_id": state.entry, "path": file.path, "name": file.name, "cause": None if settled else file.cause}

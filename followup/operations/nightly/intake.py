@@ -15,7 +15,7 @@ from followup.plant.history import RefusedFile
 from followup.plant.register import TABLES
 from followup.plant.wording import listed
 from followup.store import journal, nights
-from followup.store.rejects import ever_refused, refused_files, save_refusals
+from followup.store.rejects import refused_files, save_refusals
 
 _NAMED_LIKE_THE_REGISTER = re.compile(r"register|groups?\b|tags?\b|sifs?\b", re.IGNORECASE)
 
@@ -52,9 +52,9 @@ class Intake:
                 unread[arrival] = cause_of(error)
         if not register and self.plant not in (plants := self.workspace.plants()):
             raise FollowupError(
-                f"There is no plant '{self.plant}', and no register for it that can be read, so "
-                f"{listed([_printable(path.name) for path in paths], 3) or 'nothing'} waits. Move each file into its "
-                f"plant's folder.{did_you_mean(self.plant, plants)} {' '.join(unread.values())}".strip()
+                f"There is no plant '{self.plant}', and no register for it that can be read."
+                f"{did_you_mean(self.plant, plants)} Move these into their plant's folder: "
+                f"{listed([_printable(path.name) for path in paths], 3)}. {' '.join(unread.values())}".strip()
             )
         for arrival, cause in unread.items():
             self._set_aside(arrival, cause)
@@ -69,10 +69,10 @@ class Intake:
 
     def note_abandoned(self, paths: Sequence[Path]) -> None:
         """They stay where they are, and raise an alert until they are gone."""
-        cause = "It has had a temporary name for days, so its export has probably broken off."
+        cause = "It has had a temporary name for days, so its export has broken off. Export again, and remove it."
         files = [RefusedFile(_printable(path.name), _printable(str(path)), cause) for path in paths]
         with self.workspace.database.reading() as connection:
-            known = ever_refused(journal.find_state(connection, self.plant)) if files else ()
+            known = {file.path for file in refused_files(journal.find_state(connection, self.plant))}
         if files := [file for file in files if file.path not in known]:
             with self.workspace.writing() as connection:
                 save_refusals(journal.record(connection, self.plant, "refusal", self.workspace.user), files)

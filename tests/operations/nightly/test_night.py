@@ -195,7 +195,9 @@ def test_an_export_that_broke_off_days_ago_alerts_until_it_is_gone(site):
             path.unlink()
         site.night()
         states += [alert["state"] for alert in site.alerts("file_refused")]
-    assert states == ["new", "open", "cleared"]
+    os.utime(site.drop(path.name, TESTS), (0, 0))
+    site.night()
+    assert [*states, site.alerts("file_refused")[0]["state"]] == ["new", "open", "cleared", "new"]
 
 
 def test_a_register_that_has_lost_many_rows_is_set_aside(site):
