@@ -37,7 +37,8 @@ _SHIELD = '<path d="M8 1l6 2v5c0 3-3 6-6 7-3-1-6-4-6-7V3z" fill="#1f5fa8"/>'
 _ICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">{_SHIELD}</svg>'
 _LOGO = (
     f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 80 16" width="120" height="24">{_SHIELD}'
-    '<text x="19" y="12.5" font-family="Arial, sans-serif" font-size="13" font-weight="bold">followup</text></svg>'
+    '<text x="19" y="12.5" textLength="56" lengthAdjust="spacingAndGlyphs" font-family="Arial, sans-serif" '
+    'font-size="13" font-weight="bold">followup</text></svg>'
 )
 
 

@@ -29,7 +29,8 @@ def draw(visit: Visit) -> None:
         heading("SIFs that need attention")
         sifs = by_measure(run.views["sifs"])
         down = sifs["sif"].isin(headlines.alerted(run, "out_of_action"))
-        sifs = sifs[(sifs["status"] != "ok") | sifs["demand_status"].isin(["high", "drifting"]) | down]
+        sifs = sifs.assign(status=sifs["status"].mask(down & (sifs["status"] == "ok"), "cannot act today"))
+        sifs = sifs[(sifs["status"] != "ok") | sifs["demand_status"].isin(["high", "drifting"])]
         none = "No SIF is failing, at risk, in high demand or drifting."
         visit.table(sifs, ["sif", "description", "status", "demand_status"], "sifs", none, "reason", rows=_ROWS)
     with right:

@@ -69,6 +69,7 @@ def test_an_empty_database_shows_how_to_begin(visit, page):
             "overview",
             "23-LAHH-01 High level in the suction scrubber of the first-stage compressor ▲ at risk ▲ drifting",
         ),
+        ("overview", "24-LALL-02 Low level in glycol contactor ■ cannot act today"),
         ("demand-watch", "27-PAHH-06 98% ■ high 23-LAHH-01"),
         ("sif", "notifications.csv, row"),
         ("equipment", "70-FD-1006 Tag that keeps failing"),
@@ -99,6 +100,11 @@ def test_a_plant_with_no_run_gets_its_first_from_the_page(followup, visit):
 def test_a_link_names_its_sif_and_the_figures_are_the_commands(sample, visit, truth):
     row = next(row for row in sample.show("sifs") if row["sif"] == truth["hipps"])
     assert f"{scientific(row['pfd'])}; planning {scientific(row['pfd_upper'])}" in text(visit("sif", sif=row["sif"]))
+
+
+def test_a_bypassed_sif_is_not_headed_ok(sample, visit):
+    shown = text(visit("sif", sif="24-LALL-02"))
+    assert ("glycol contactor ■ cannot act today" in shown, "its PFD over the last year was" in shown) == (True, True)
 
 
 @pytest.mark.parametrize(
