@@ -166,8 +166,7 @@ class _Reader:
                 texts = (texts + " " + more).str.strip()
             elif name == "result":
                 # 'Result: pass' beside 'As found: fail' is a failure.
-                failed = [cell for cell in set(more) if spellings("tests", name).get(squashed(cell)) == "fail"]
-                texts = texts.mask(more.isin(failed) | (texts == ""), more)
+                texts = texts.mask(more.isin(list(filter(self._is_failure, set(more)))) | (texts == ""), more)
             else:
                 texts = texts.where(~texts.map(is_blank).astype(bool), more)
         if name in _FREE_TEXT:
@@ -215,6 +214,13 @@ class _Reader:
         if name in self.log.subjects:
             return read_name(text)
         return read_choice(text, self.log.name, name) if spellings(self.log.name, name) else str(text)
+
+    def _is_failure(self, result: str) -> bool:
+        try:
+            return self._text("result", result) == "fail"
+        except FollowupError:
+            # An as-found column may hold a measurement instead.
+            return False
 
     def _take_clock(self, name: str) -> Column | None:
         """A column of times of day beside the column of dates."""

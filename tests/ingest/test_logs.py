@@ -116,8 +116,11 @@ def test_a_partial_test_stands_beside_its_orders_proof_test_unless_it_corrects_i
     assert followup.after_run("tags")[0]["last_proof_test"] == last_proof_test
 
 
-def test_a_failure_as_found_counts_whatever_the_result_column_says(followup):
-    rows = "XV-1,2023-01-01,Fail,Pass\nXV-2,2023-01-01,10.2 s,Pass\nPT-1,2023-01-01,Pass,\n"
+@pytest.mark.parametrize("found", ["Fail", "Failed (stuck)", "R"])
+def test_a_failure_as_found_counts_whatever_the_result_column_says(followup, found):
+    followup.write("followup.toml", 'mapping = "site.toml"')
+    followup.write("site.toml", '[tests.values.result]\nR = "fail"')
+    rows = f"XV-1,2023-01-01,{found},Pass\nXV-2,2023-01-01,10.2 s,Pass\nPT-1,2023-01-01,Pass,\n"
     followup.load("tests.csv", f"tag,date,As found,Result\n{rows}")
     assert [row["tag"] for row in followup.after_run("failures")] == ["XV-1"]
 
