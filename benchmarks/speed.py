@@ -1,6 +1,6 @@
 """Time and memory of whole commands on a large plant, against reading the same files into SQLite with pandas.
 
-python -m benchmarks.speed [--tenfold] [--once]        (Unix only: it reads the peak memory from wait4)
+python -m benchmarks.speed [--tenfold] [--once]        (Linux only)
 """
 
 import os
@@ -37,12 +37,16 @@ MOST_MEGABYTES, MOST_GROWTH = 2000, 12
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
-def measured(folder, *arguments):
-    """Seconds, and peak megabytes."""
+def one_processor():
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+
+
+def measured(folder, *arguments, before=None):
+    """Seconds, and the peak megabytes of its largest process."""
     with (folder / "output").open("wb") as output:
         began = time.perf_counter()
         process = subprocess.Popen(
-            [sys.executable, *arguments], cwd=folder, env=ENVIRONMENT, stdout=output, stderr=output
+            [sys.executable, *arguments], cwd=folder, env=ENVIRONMENT, stdout=output, stderr=output, preexec_fn=before
         )
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -73,6 +77,9 @@ def measure_plant(scale, unlike):
                     "run after it": measured(folder, *followup, "run", "--quick", day),
                     "import of a day": measured(folder, *followup, "import", "day"),
                     "run after a day's records": measured(folder, *followup, "run", "--quick", next_day),
+                    "that on one processor": measured(
+                        folder, *followup, "run", "--quick", next_day, before=one_processor
+                    ),
                 }
             )
         medians = {command: sorted(each[command] for each in rounds)[len(rounds) // 2] for command in rounds[0]}

@@ -9,6 +9,7 @@ from followup.assessment.advice.advice import Advice
 from followup.assessment.alerts.checks import raise_alerts
 from followup.assessment.alerts.kinds import AlertKind
 from followup.assessment.alerts.tracking import TrackedAlert, track
+from followup.assessment.apart import Apart, when_asked
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.rates.groups import PeerGroup
 from followup.assessment.rates.patterns import Standing
@@ -50,14 +51,21 @@ def assess(
     sampler: Sampler | None = None,
     peers: Sequence[PeerGroup] = (),
     previous_alerts: Sequence[TrackedAlert] = (),
+    apart: Apart | None = None,
 ) -> Assessment:
-    """With no `sampler`, nothing is sampled. `peers` are other plants' groups, for pooling."""
+    """With no `sampler`, nothing is sampled. `peers` are other plants' groups, for pooling.
+
+    `apart` changes only how long it takes, and is for callers that will ask for every result.
+    """
     evidence = Evidence(plant, history, settings)
     standing: dict[tuple[str, str], date] = {
         (alert.kind, alert.subject): alert.first_seen for alert in previous_alerts if alert.state != "cleared"
     }
     patterns = (AlertKind.RISING_DU_RATE, AlertKind.BAD_ACTOR_TAG, AlertKind.BAD_ACTOR_MODEL)
     known = Standing(*({subject for kind, subject in standing if kind == each} for each in patterns))
-    rates = estimate_rates(evidence, sampler, peers, known)
+    rates = estimate_rates(evidence, sampler, peers, known, apart or when_asked)
     judgement = Judgement(evidence, rates)
-    return Assessment(evidence, rates, judgement, Advice(judgement), standing, previous_alerts)
+    advice = Advice(judgement)
+    if apart:
+        advice.start(apart)
+    return Assessment(evidence, rates, judgement, advice, standing, previous_alerts)

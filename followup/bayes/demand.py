@@ -11,8 +11,8 @@ from functools import cached_property
 from math import exp, log
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.linalg import expm
 
 from followup.bayes.rates import Array
 
@@ -125,7 +125,7 @@ class DemandFilter:
         """A month of diffusion, as a random walk between neighbouring cells."""
         size = len(self._rates)
         walk = (np.eye(size, k=1) + np.eye(size, k=-1)) * self.diffusion**2 / (24 * _STEP**2)
-        month = expm(walk - np.diag(walk.sum(axis=1)))
+        month = scipy.linalg.expm(walk - np.diag(walk.sum(axis=1)))
         # Far tails would turn denormal, which slows the products a hundredfold.
         return np.where(month > 1e-30, month, 0.0)
 

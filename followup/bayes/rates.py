@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 Array = NDArray[np.float64]
 
@@ -184,10 +184,18 @@ class GammaMixture:
         return float(self.weights @ (self.shapes / self.rates))
 
     def quantile(self, probability: float) -> float:
-        def excess(x: float) -> float:
-            return float(self.weights @ special.gammainc(self.shapes, self.rates * self.mean * np.exp(x))) - probability
-
-        return self.mean * float(np.exp(optimize.brentq(excess, -700, 30, xtol=1e-9)))
+        """By Newton's method on the logarithms, which halves the bracket instead where a step would leave it."""
+        scaled, logs = self.rates * self.mean, special.gammaln(self.shapes)
+        low, high, x = -700.0, 30.0, 0.0
+        while True:
+            at = scaled * np.exp(x)
+            below = max(float(self.weights @ special.gammainc(self.shapes, at)), 1e-300)
+            slope = float(self.weights @ np.exp(self.shapes * (np.log(scaled) + x) - at - logs)) / below
+            low, high = (x, high) if below < probability else (low, x)
+            step = log(probability / below) / max(slope, 1e-300)
+            if min(abs(step), high - low) < 1e-10:
+                return self.mean * float(np.exp(x))
+            x = x + step if low < x + step < high else (low + high) / 2
 
     def draw(self, size: int) -> Array:
         """By inverting the distribution on a grid, so that the draws move smoothly with the evidence."""

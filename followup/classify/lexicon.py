@@ -43,7 +43,7 @@ def without_identifiers(text: str) -> str:
 def wording(text: str) -> str:
     """What two records must share to have the same text."""
     return " ".join(
-        word for word in words(without_identifiers(text)) if word.isalpha() or not re.search(r"\d.*\d", word)
+        word for word in words(_IDENTIFIER.sub(" ", text)) if word.isalpha() or not re.search(r"\d.*\d", word)
     )
 
 

@@ -58,7 +58,7 @@ def _before_any_command(
     config: ConfigFile = None,
     _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
 ) -> None:
-    context.obj = Shared(db, config)
+    context.obj = Shared(db, config, own_process=context.obj is True)
     if context.invoked_subcommand in ("import", "run"):
         # These keep nearly all that they make until they end.
         gc.disable()
@@ -76,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000, 20, 100)
     try:
         # On Windows, Click would expand $, % and wildcards in every argument, passwords and reasons included.
-        app(arguments, prog_name="followup", windows_expand_args=False)
+        app(arguments, prog_name="followup", windows_expand_args=False, obj=arguments is None)
     except FollowupError as error:
         say(str(error), "Error")
     except BrokenPipeError:

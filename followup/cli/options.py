@@ -74,10 +74,14 @@ def period(year: int | None, first: date | None, last: date | None) -> tuple[dat
 
 @dataclass(frozen=True)
 class Shared:
-    """`--db` and `--config` may stand before the command as well as after it."""
+    """`--db` and `--config` may stand before the command as well as after it.
+
+    With `own_process`, the command was not called by a program that has other work.
+    """
 
     db: str | None
     config: Path | None
+    own_process: bool = False
 
 
 def chosen(context: typer.Context, db: str | None, config: Path | None) -> tuple[str, Path | None]:

@@ -67,7 +67,7 @@ def run(
         if verify is not None:
             out(verifying.verify(workspace, plant, verify))
             return
-        result = running.run(workspace, plant, as_of=as_of, quick=quick)
+        result = running.run(workspace, plant, as_of=as_of, quick=quick, fork=context.obj.own_process)
         print_run(result)
     if fail_on and any(result.record.counts[name] for name in _FAIL_ON[fail_on]):
         raise typer.Exit(FINDING)

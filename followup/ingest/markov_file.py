@@ -6,8 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from followup.ingest.layout.reading import about
-from followup.plant.errors import FollowupError, describe_invalid
+from followup.plant.errors import FollowupError, about, describe_invalid
 from followup.plant.units import parse_quantity
 from followup.reliability.markov import MarkovModel
 

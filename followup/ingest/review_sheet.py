@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from followup.ingest.formats.files import read_bytes, read_sheets
-from followup.ingest.layout.reading import about
 from followup.ingest.layout.values import read_id
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, about
 from followup.plant.exchange import REVIEW_ANSWERS
 from followup.plant.history import source
 from followup.plant.spelling import squashed

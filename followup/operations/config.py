@@ -9,10 +9,9 @@ from pydantic import ValidationError
 
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.formats.encoding import decode
-from followup.ingest.layout.reading import about
 from followup.ingest.layout.site_mapping import SiteMapping, parse_mapping
 from followup.operations.services import Nightly, Services
-from followup.plant.errors import FollowupError, describe_invalid
+from followup.plant.errors import FollowupError, about, describe_invalid
 from followup.plant.settings import Settings
 
 DEFAULT_FILE = Path("followup.toml")

@@ -8,6 +8,7 @@ from typing import get_args
 from followup import __version__
 from followup.assessment.assess import Assessment, assess
 from followup.bayes.fits import Fit, Request, Sampler
+from followup.operations.forking import can_fork, forked
 from followup.operations.peers import peers_of
 from followup.operations.stored_run import StoredRun, alerts_before, day_following, open_run
 from followup.operations.workspace import Workspace
@@ -17,9 +18,20 @@ from followup.store import runs
 from followup.store.history import load_plant
 from followup.store.registers import register_version
 
+# A smaller plant is done before a second process could help.
+_SIFS_FOR_FORKING = 200
 
-def run(workspace: Workspace, plant: str | None = None, *, as_of: date | None = None, quick: bool = False) -> StoredRun:
-    return _run(workspace, plant, as_of, "quick" if quick else "full")
+
+def run(
+    workspace: Workspace,
+    plant: str | None = None,
+    *,
+    as_of: date | None = None,
+    quick: bool = False,
+    fork: bool = False,
+) -> StoredRun:
+    """`fork` lets it use a second processor. It is for a process that does nothing else, before or meanwhile."""
+    return _run(workspace, plant, as_of, "quick" if quick else "full", fork)
 
 
 def recompute(workspace: Workspace, plant: str) -> StoredRun:
@@ -37,7 +49,9 @@ def stored_fits(workspace: Workspace) -> Sampler:
     return partial(_fit, workspace, sample=False)
 
 
-def _run(workspace: Workspace, plant: str | None, as_of: date | None, sampling: Sampling) -> StoredRun:
+def _run(
+    workspace: Workspace, plant: str | None, as_of: date | None, sampling: Sampling, fork: bool = False
+) -> StoredRun:
     quick = sampling == "quick"
     plant = workspace.plant_name(plant)
     settings, as_of = workspace.config.of(plant).settings, as_of or workspace.today(plant)
@@ -53,11 +67,11 @@ def _run(workspace: Workspace, plant: str | None, as_of: date | None, sampling: 
             raise FollowupError(f"The plant '{plant}' has no register yet. Import its groups, tags and SIFs first.")
         workspace.progress.step("Assessing")
         sampler = None if quick else partial(_fit, workspace, sample=sampling == "full")
-        result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts)
+        apart = forked if fork and len(register.sifs) >= _SIFS_FOR_FORKING and can_fork() else None
+        result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts, apart=apart)
         workspace.progress.step("Storing the run")
-        writer, contents = runs.pack(
-            result.views, result.workings.model_dump(mode="json"), result.evidence.reader.readings
-        )
+        readings = result.evidence.reader.readings
+        writer, contents = runs.pack(result.views, lambda: result.workings.model_dump(mode="json"), readings)
         with workspace.writing() as connection:
             number = runs.save_run(
                 connection,
@@ -74,7 +88,10 @@ def _run(workspace: Workspace, plant: str | None, as_of: date | None, sampling: 
                 counts=_counts(result),
                 contents=contents,
             )
-    return open_run(workspace, plant, number)
+    stored = open_run(workspace, plant, number)
+    # They are at hand, and need not be read back.
+    stored.views, stored.workings = dict(result.views), result.workings
+    return stored
 
 
 def _counts(result: Assessment) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """The one kind of error that a user is meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -42,3 +43,13 @@ def describe_invalid(error: "ValidationError", known: Iterable[str] = ()) -> str
 
 def describe_os_error(error: OSError) -> str:
     return f"{error.filename or 'A file'} could not be used: {error.strerror or error}."
+
+
+@contextmanager
+def about(file: str) -> Iterator[None]:
+    """Put the file's name before any error."""
+    try:
+        yield
+    except FollowupError as error:
+        error.args = (f"{file}: {error}",)
+        raise

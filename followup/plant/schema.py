@@ -1,6 +1,6 @@
 """The declared columns of a table that passes from one stage to the next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -52,3 +52,13 @@ def among(column: "pd.Series", names: "pd.Index") -> "pd.Series[bool]":
     import pandas as pd
 
     return pd.Series(names.get_indexer(column) >= 0, index=column.index)
+
+
+def in_order(frame: "pd.DataFrame", keys: Sequence[str]) -> "pd.DataFrame":
+    """As a stable `sort_values` with a new index, which is slow for thousands of texts."""
+    import pyarrow as pa
+    from pyarrow.compute import sort_indices
+
+    table = pa.Table.from_pandas(frame[list(keys)], preserve_index=False)
+    order = sort_indices(table, [(key, "ascending") for key in keys]).to_numpy().astype(int)
+    return frame.take(order).reset_index(drop=True)

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from functools import lru_cache
 
 from followup.plant.element import Element
 from followup.plant.structure import ContinuousGate, Series, Structure, Vote, places, series_parts, tags_in
@@ -14,6 +15,7 @@ _ELEMENT_SIL = {"A": (1, 2, 3, 3), "B": (0, 1, 2, 3)}
 _MOST_CREDIT = 2
 
 
+@lru_cache(maxsize=4096)
 def fault_tolerance(structure: Structure) -> int:
     """How many tags may fail, whichever they are, with the function still working."""
     tags = places(structure)

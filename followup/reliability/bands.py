@@ -1,5 +1,7 @@
 """SIL bands, and comparisons that float noise cannot tip."""
 
+from functools import cache
+
 import numpy as np
 
 from followup.plant.element import Measure
@@ -8,6 +10,7 @@ from followup.reliability.bdd import Value
 _NOISE = 1e-9
 
 
+@cache
 def band_edge(level: int, measure: Measure = "pfd") -> float:
     """The figure that a SIF of this SIL must stay below."""
     return float(f"1e-{level + (4 if measure == 'pfh' else 0)}")

@@ -9,7 +9,7 @@ import numpy as np
 from followup.plant.element import Element
 from followup.plant.structure import Structure, Vote, places
 from followup.reliability.ages import Array, Segments, scheduled
-from followup.reliability.events import Event, alike, basic_events
+from followup.reliability.events import Event, alike, amounts_of, basic_events
 from followup.reliability.function import SafetyFunction
 
 
@@ -59,7 +59,8 @@ def departed(function: SafetyFunction, departures: Mapping[str, Departure]) -> S
     )
     if own_layout:
         events = [_scaled(event, departures) for event in _events(changed, function._elements)]
-        vars(changed)["_laid_out"] = events, changed._lay_out(events, _delayed(changed._elements, departures))
+        timeline = changed._lay_out(events, _delayed(changed._elements, departures))
+        vars(changed)["_laid_out"] = events, timeline, amounts_of(events)
     return changed
 
 

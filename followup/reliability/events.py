@@ -1,7 +1,7 @@
 """The basic events of a SIF: each tag's own failure, and the common causes that tags share."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from itertools import combinations
@@ -52,6 +52,11 @@ class Event:
         if self.vote is None:
             return rates[elements[self.tags[0]].group]
         return _channel_rate(self.vote, {tag: rates[elements[tag].group] for tag in self.tags})
+
+
+def amounts_of(events: Sequence[Event]) -> np.ndarray:
+    """Each one's share, MRT and downtime."""
+    return np.array([(event.share, event.mrt, event.downtime) for event in events])
 
 
 def pds_factor(k: int, n: int) -> float:

@@ -56,34 +56,34 @@ def cut_order(structure: Structure) -> int:
 class Load:
     """What each class of events brings: its DU rate and its downtime, repairs included; and the gates' weights.
 
-    `rates` and `downtimes` have a row for each class and a column for each case. `cases` is None for a single one.
+    `amounts` has those two rows for each class, with a column for each case. `cases` is None for a single one.
     A `rough` one is calculated to five digits, which is enough for a posterior draw and three times as fast.
     """
 
-    rates: Array
-    downtimes: Array
+    amounts: Array
     weights: Sequence[Value]
     cases: int | None
-    rough: bool = False
+
+    @property
+    def rates(self) -> Array:
+        return self.amounts[:, 0]
+
+    @property
+    def rough(self) -> bool:
+        return self.amounts.dtype == np.float32
 
     @classmethod
     def of(cls, rates: Sequence[Value], downtimes: Sequence[Value], weights: Sequence[Value]) -> "Load":
         """Each value is a float or, for many cases at once, an array of one dimension."""
         sizes = [value.size for value in (*rates, *downtimes, *weights) if isinstance(value, np.ndarray)]
-        if not sizes:
-            table = np.array([*rates, *downtimes], dtype=float)[:, None]
-        else:
-            table = np.empty((2 * len(rates), max(sizes)))
-            for row, value in enumerate((*rates, *downtimes)):
-                table[row] = value
-        return cls(table[: len(rates)], table[len(rates) :], weights, max(sizes, default=None))
+        table = np.empty((len(rates), 2, max(sizes, default=1)))
+        for row, (rate, downtime) in zip(table, zip(rates, downtimes, strict=True), strict=True):
+            row[0], row[1] = rate, downtime
+        return cls(table, weights, max(sizes, default=None))
 
     def part(self, cases: slice) -> "Load":
         weights = [weight[cases] if isinstance(weight, np.ndarray) else weight for weight in self.weights]
-        return Load(self.rates[:, cases], self.downtimes[:, cases], weights, self.cases, self.rough)
-
-    def roughly(self) -> "Load":
-        return Load(self.rates.astype(np.float32), self.downtimes.astype(np.float32), self.weights, self.cases, True)
+        return Load(self.amounts[:, :, cases], weights, self.cases)
 
 
 @dataclass(frozen=True)
@@ -168,14 +168,14 @@ class Timeline:
         )
         return np.asarray(parts / np.where((whole := parts.sum(axis=0)) > 0, whole, 1.0))
 
-    def importances(self, load: Load, events: Sequence[int]) -> tuple[Array, Array, float, Array]:
-        """Moments, their weights and PFDavg; and for each event and moment, how likely it is to be up and decisive."""
+    def importances(self, load: Load, events: Sequence[int]) -> tuple[Array, Array, Array, Array]:
+        """Moments, their weights and PFDavg; and by event, moment and case, how likely it is to be up and decisive."""
         segment, elapsed, weight = self._quadrature(load)
         down = self._down(load, segment, elapsed)
         inputs = [down[c] for c in self.classes]
         importance = self.tree.importances(inputs, load.weights)
-        slopes = np.array([(importance[event] * (1 - inputs[event]))[:, 0] for event in events])
-        pfd = float(weight @ np.asarray(self.tree.probability(inputs, load.weights))[:, 0])
+        slopes = np.array([(importance[event] * (1 - inputs[event])) for event in events])
+        pfd = weight @ np.asarray(self.tree.probability(inputs, load.weights))
         return self.starts[segment] + elapsed, weight, pfd, slopes
 
     def cut_probabilities(self, load: Load, cuts: Sequence[frozenset[int]]) -> tuple[list[float], float]:
@@ -219,11 +219,10 @@ class Timeline:
     def _hazards(self, load: Load, segment: Value, elapsed: Array) -> Array:
         """The cumulative hazard, by class, moment and case."""
         grown = elapsed if self.paces is None else self.paces[:, None] * elapsed
-        hazards = (self.ages[:, segment] + grown).astype(load.rates.dtype, copy=False)[:, :, None] * load.rates[
-            :, None, :
-        ]
-        hazards += load.downtimes[:, None, :]
-        return hazards
+        # Age · rate + 1 · downtime, as one product of matrices.
+        times = np.ones((len(self.ages), len(elapsed), 2), dtype=load.amounts.dtype)
+        times[:, :, 0] = self.ages[:, segment] + grown
+        return times @ load.amounts
 
     def _down(self, load: Load, segment: Value, elapsed: Array) -> list[Array]:
         hazards = self._hazards(load, segment, elapsed)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import count
 
 from followup.plant.errors import FollowupError
-from followup.plant.structure import ContinuousGate, Structure, Vote, rename, tags_in, walk
+from followup.plant.structure import ContinuousGate, Structure, Vote, numbered, tags_in, walk
 from followup.reliability.bdd import TOO_ENTANGLED, Builder, Diagram, Value
 
 MAX_CUT_SETS = 20_000
@@ -51,7 +51,7 @@ def fault_tree(structure: Structure, struck: Sequence[Sequence[str]]) -> FaultTr
     """The tree in which event i takes down the tags `struck[i]`."""
     # Most SIFs of a plant have one of a few shapes; numbering the tags lets them share a diagram.
     number = {tag: str(index) for index, tag in enumerate(tags_in(structure))}
-    return _solve(rename(structure, number.__getitem__), tuple(tuple(number[tag] for tag in tags) for tags in struck))
+    return _solve(numbered(structure), tuple(tuple(number[tag] for tag in tags) for tags in struck))
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,8 @@
 """What the assessment asks of a safety function, beyond its public API."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from followup.reliability.blocks import blocks
 from followup.reliability.exact import Load
 from followup.reliability.formulas import Term
 from followup.reliability.function import Contribution, Rates, SafetyFunction
+
+T = TypeVar("T")
 
 _STRETCHES_FOR_DRAWS = 48
 
@@ -45,6 +49,16 @@ def likeness(function: SafetyFunction) -> int:
     return id(function._timeline)
 
 
+def in_batches(items: Iterable[T], alike: Callable[[T], Hashable], most: int | None = None) -> Iterator[list[T]]:
+    """Those that are `alike`, at `most` so many at a time. They cost little more together than one does alone."""
+    batches = defaultdict(list)
+    for item in items:
+        batches[alike(item)].append(item)
+    for same in batches.values():
+        size = most or len(same)
+        yield from (same[first : first + size] for first in range(0, len(same), size))
+
+
 def figure_at(function: SafetyFunction, measure: Measure, rates: Rates) -> Value:
     """`pfd` or `pfh` without their checks, for rates that are sound: one for every group, and arrays alike and flat."""
     if function._method != "exact":
@@ -59,7 +73,7 @@ def figures_together(functions: Sequence[SafetyFunction], measure: Measure, rate
 
     `rates` has an array for each group, in the functions' order of groups, with as many cases for each function.
     """
-    figures = functions[0]._timeline.average(measure, _load_together(functions, rates))
+    figures = functions[0]._timeline.average(measure, load_together(functions, rates))
     return np.asarray(np.minimum(figures, 1.0) if measure == "pfd" else figures).reshape(len(functions), -1)
 
 
@@ -67,19 +81,20 @@ def contributions_together(
     functions: Sequence[SafetyFunction], measure: Measure, rates: Sequence[Array]
 ) -> list[list[Contribution]]:
     """As `figures_together`, with one case for each function."""
-    shares = functions[0]._timeline.shares(measure, _load_together(functions, rates))
+    shares = functions[0]._timeline.shares(measure, load_together(functions, rates))
     return [function._by_source(own) for function, own in zip(functions, shares.T, strict=True)]
 
 
-def _load_together(functions: Sequence[SafetyFunction], rates: Sequence[Array]) -> Load:
+def load_together(functions: Sequence[SafetyFunction], rates: Sequence[Array], dtype: type = np.float64) -> Load:
     first, line = functions[0], functions[0]._timeline
-    by_group = dict(zip(first._design, rates, strict=True))
-    whole = np.array([first._events[at].whole_rate(first._elements, by_group) for at in line.examples])
-    examples = ([function._events[at] for at in line.examples] for function in functions)
-    amounts = np.array([[(event.share, event.mrt, event.downtime) for event in own] for own in examples])
-    shares, mrts, downtimes = amounts.T.repeat(whole.shape[1] // len(functions), axis=2)
-    own = shares * whole
-    return Load(own, downtimes + mrts * own, first._gates, whole.shape[1])
+    by_group, count = dict(zip(first._design, rates, strict=True)), len(rates[0])
+    whole: Array = np.array([first._events[at].whole_rate(first._elements, by_group) for at in line.examples], dtype)
+    amounts: Array = np.array([function._amounts for function in functions], dtype)[:, line.examples]
+    shares, mrts, downtimes = amounts.T[..., None]
+    table: Array = np.empty((len(whole), 2, len(functions), count // len(functions)), dtype)
+    table[:, 0] = own = shares * whole.reshape(table[:, 0].shape)
+    table[:, 1] = downtimes + mrts * own
+    return Load(table.reshape(len(whole), 2, count), first._gates, count)
 
 
 def exact_figure(function: SafetyFunction, measure: Measure, rates: Rates | None) -> float:
@@ -116,5 +131,7 @@ def figures_for_draws(function: SafetyFunction, measure: Measure, typical: Rates
         whole, load = line, function._single(typical)
         line = whole.thinned(_STRETCHES_FOR_DRAWS, load)
         scale = whole.average(measure, load) / (line.average(measure, load) or 1.0)
-    figures = scale * line.average(measure, function._load(line, draws, function._gates).roughly())
+    figures = scale * line.average(
+        measure, load_together([function], [draws[name] for name in function._design], np.float32)
+    )
     return np.asarray(np.minimum(figures, 1.0) if measure == "pfd" else figures)

@@ -27,7 +27,7 @@ from followup.reliability import architecture, formulas
 from followup.reliability.ages import Array, Segments, scheduled
 from followup.reliability.bdd import Value
 from followup.reliability.blocks import Block, blocks, effective_interval
-from followup.reliability.events import Event, basic_events
+from followup.reliability.events import Event, amounts_of, basic_events
 from followup.reliability.exact import Load, Timeline, cut_order, lay_out, nature
 from followup.reliability.fault_tree import FaultTree, fault_tree, gate_weights
 from followup.reliability.formulas import Term
@@ -254,8 +254,12 @@ class SafetyFunction:
     def _timeline(self) -> Timeline:
         return self._laid_out[1]
 
+    @property
+    def _amounts(self) -> Array:
+        return self._laid_out[2]
+
     @cached_property
-    def _laid_out(self) -> tuple[list[Event], Timeline]:
+    def _laid_out(self) -> tuple[list[Event], Timeline, Array]:
         """Many functions have the same events but for their groups' names, and still more the same timeline."""
         numbers, elements = {group: number for number, group in enumerate(self._design)}, self._elements.values()
         form = self._structure, tuple([numbers[element.group] for element in elements])
@@ -264,13 +268,13 @@ class SafetyFunction:
             pattern = [
                 (each.tags, each.kind, each.vote, natures.setdefault(nature(each), len(natures))) for each in events
             ]
-            known.append((events, _shared_timelines(form, *pattern)))
-        (events, timelines), plans = known[0], tuple([element.test_plan for element in elements])
+            known.append((events, _shared_timelines(form, *pattern), amounts_of(events)))
+        (events, timelines, amounts), plans = known[0], tuple([element.test_plan for element in elements])
         if not (timeline := timelines.get(plans)):
             if len(timelines) >= _TIMELINES_KEPT:
                 timelines.clear()
             timeline = timelines[plans] = self._lay_out(events)
-        return events, timeline
+        return events, timeline, amounts
 
     @cached_property
     def _blocks(self) -> list[Block]:
@@ -330,7 +334,7 @@ class SafetyFunction:
 
         given, shared = ({group: flat(value) for group, value in values.items()} for values in (given, shared))
         if self._method == "exact":
-            events, timeline = self._laid_out
+            events, timeline = self._events, self._timeline
             if shared:
                 timeline = self._lay_out(
                     events := basic_events(self._structure, self._elements, self._ccf_model, shared)
@@ -346,7 +350,7 @@ class SafetyFunction:
 
 
 @lru_cache(maxsize=8192)
-def _shared_events(*kind: Hashable) -> list[tuple[list[Event], dict[Hashable, Timeline]]]:
+def _shared_events(*kind: Hashable) -> list[tuple[list[Event], dict[Hashable, Timeline], Array]]:
     """A slot, which the first function of its kind fills."""
     return []
 

@@ -6,8 +6,7 @@ from functools import cached_property
 from math import isfinite
 
 import numpy as np
-from scipy.linalg import expm
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+import scipy
 
 from followup.plant.errors import FollowupError
 from followup.reliability.ages import Array
@@ -93,8 +92,10 @@ class MarkovModel:
         state = np.eye(len(self._index))[0]
         if self.test_interval:
             tests, time = divmod(time, self.test_interval)
-            state = state @ np.linalg.matrix_power(expm(self._generator * self.test_interval) @ self._test, int(tests))
-        return float(np.clip(state @ expm(self._generator * time) @ self._among(self.failed), 0, 1))
+            state = state @ np.linalg.matrix_power(
+                scipy.linalg.expm(self._generator * self.test_interval) @ self._test, int(tests)
+            )
+        return float(np.clip(state @ scipy.linalg.expm(self._generator * time) @ self._among(self.failed), 0, 1))
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
@@ -119,8 +120,8 @@ class MarkovModel:
     def _average(self) -> Array:
         size = len(self._index)
         links = (self._generator > 0) | (self._test > 0)
-        returning = set(breadth_first_order(links.T, 0, return_predecessors=False))
-        for index in breadth_first_order(links, 0, return_predecessors=False):
+        returning = set(scipy.sparse.csgraph.breadth_first_order(links.T, 0, return_predecessors=False))
+        for index in scipy.sparse.csgraph.breadth_first_order(links, 0, return_predecessors=False):
             if index not in returning:
                 raise FollowupError(
                     f"The model never returns from '{list(self._index)[index]}' to its first state. "
@@ -129,7 +130,9 @@ class MarkovModel:
         if not self.test_interval:
             return _stationary(self._generator)
         # One exponential gives both the step over an interval and its integral (Van Loan, 1978).
-        both = expm(np.block([[self._generator * self.test_interval, np.eye(size)], [np.zeros((size, 2 * size))]]))
+        both = scipy.linalg.expm(
+            np.block([[self._generator * self.test_interval, np.eye(size)], [np.zeros((size, 2 * size))]])
+        )
         step, mean = np.maximum(both[:size, :size], 0), np.maximum(both[:size, size:], 0)
         return np.asarray(_stationary(step @ self._test) @ mean)
 
@@ -137,8 +140,8 @@ class MarkovModel:
 def _stationary(flows: Array) -> Array:
     """Grassmann, Taksar and Heyman's elimination, which never subtracts and so keeps tiny probabilities."""
     # Only the states that, once entered, are never left as a set have a share in the long run.
-    _, part = connected_components(flows > 0, connection="strong")
-    reached = breadth_first_order(flows > 0, 0, return_predecessors=False)
+    _, part = scipy.sparse.csgraph.connected_components(flows > 0, connection="strong")
+    reached = scipy.sparse.csgraph.breadth_first_order(flows > 0, 0, return_predecessors=False)
     lasting = next(label for label in part[reached] if not (flows[np.ix_(part == label, part != label)] > 0).any())
     order = np.flatnonzero(part == lasting)
     rates = flows[np.ix_(order, order)]

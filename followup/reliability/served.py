@@ -1,7 +1,6 @@
 """The PFD with the tests and outages that really happened. It is no public API."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
@@ -12,7 +11,7 @@ import numpy as np
 from followup.plant.element import Element
 from followup.reliability.ages import Array, Segments
 from followup.reliability.exact import gauss_legendre, node_count
-from followup.reliability.figures import likeness
+from followup.reliability.figures import in_batches, likeness, load_together
 from followup.reliability.function import Rates, SafetyFunction
 
 _AT_ONCE = 100
@@ -48,13 +47,10 @@ class Served(NamedTuple):
 
 
 def pfds_as_served(cases: Sequence[Served]) -> list[tuple[float, float]]:
-    """For each, the PFD at its end and the average. Like functions cost little more together than one does alone."""
-    alike, found = defaultdict(list), dict[int, tuple[float, float]]()
-    for place, case in enumerate(cases):
-        alike[likeness(case.function)].append(place)
-    for places in alike.values():
-        for some in (places[first : first + _AT_ONCE] for first in range(0, len(places), _AT_ONCE)):
-            found.update(zip(some, _together([cases[place] for place in some]), strict=True))
+    """For each, the PFD at its end and the average."""
+    found: dict[int, tuple[float, float]] = {}
+    for some in in_batches(range(len(cases)), lambda place: likeness(cases[place].function), _AT_ONCE):
+        found.update(zip(some, _together([cases[place] for place in some]), strict=True))
     return [found[place] for place in range(len(cases))]
 
 
@@ -66,7 +62,9 @@ def _together(cases: Sequence[Served]) -> list[tuple[float, float]]:
     lengths = np.array([end for own in moments for end in (*own[1:], own[-1])]) - starts
     segments = Segments(starts, lengths, {tag: _ages(tag, cases, moments, starts) for tag in elements})
     ages = np.array([segments.event_age(event, elements) for event in function._events])
-    rates, downtimes = np.array(list(map(_amounts, cases))).T.repeat(counts, axis=2)
+    means = np.array([[case.rates[group] for group in case.function._design] for case in cases]).T
+    load = load_together([case.function for case in cases], list(means))
+    rates, downtimes = load.amounts[line.classes].swapaxes(0, 1).repeat(counts, axis=2)
     nodes, weights = gauss_legendre(node_count(line.order, (rates.sum(axis=0) * lengths).max()))
     down = -np.expm1(-((ages * rates + downtimes)[..., None] + (rates * lengths)[..., None] * nodes))
     for own, event in zip(down, function._events, strict=True):
@@ -76,13 +74,6 @@ def _together(cases: Sequence[Served]) -> list[tuple[float, float]]:
     hours = np.add.reduceat(pfd * lengths, np.r_[0, ends[:-1]])
     spans = [case.end - case.start or 1.0 for case in cases]
     return list(zip(pfd[ends - 1].tolist(), np.minimum(hours / spans, 1.0).tolist(), strict=True))
-
-
-def _amounts(case: Served) -> list[tuple[float, float]]:
-    """Each event's rate and downtime."""
-    events, elements = case.function._events, case.function._elements
-    rates = [event.share * event.whole_rate(elements, case.rates) for event in events]
-    return [(rate, event.downtime + event.mrt * rate) for event, rate in zip(events, rates, strict=True)]
 
 
 def _moments(case: Served) -> list[float]:

@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 from pydantic_core import from_json, to_json
 from sqlalchemy import Connection, select
 
@@ -114,5 +115,5 @@ def read_frame(connection: Connection, layout: Layout) -> pd.DataFrame:
                 "float": "float64",
                 "text": "str",
             }[kind]
-            columns[name] = pd.Series(values, dtype=dtype)
+            columns[name] = pd.Series(pa.array(values, pa.large_string()) if kind == "text" else values, dtype=dtype)
     return pd.DataFrame(columns)

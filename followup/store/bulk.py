@@ -12,7 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from followup.plant.schema import TIME
 
 _ROWS_AT_ONCE, _ROWS_READ_AT_ONCE = 50_000, 4_000
-_ARROW_TYPES = {"int64": pa.int64(), "str": pa.large_string()}
+_ARROW_TYPES = {"int64": pa.int64(), "str": pa.large_string(), TIME: pa.timestamp("us")}
 
 
 def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
@@ -41,24 +41,24 @@ def _values(column: pd.Series) -> list[Any]:
 
 def select_frames(connection: Connection, query: Select[Any]) -> Iterator[pd.DataFrame]:
     """The result in parts. The query may bind only integers."""
-    return (_frame([part], query) for part in _parts(connection, query))
+    return (as_frame([part], query) for part in select_parts(connection, query))
 
 
 def select_frame(connection: Connection, query: Select[Any]) -> pd.DataFrame:
-    return _frame(list(_parts(connection, query)), query)
+    return as_frame(select_parts(connection, query), query)
 
 
-def _parts(connection: Connection, query: Select[Any]) -> Iterator[pa.RecordBatch]:
+def select_parts(connection: Connection, query: Select[Any]) -> Iterator[pa.Table]:
     """At least one. They are small, so that Python's objects for the cells stay in the processor's cache."""
     # SQLite gives times as text.
-    types = {TIME: pa.large_string() if connection.dialect.name == "sqlite" else pa.timestamp("us")} | _ARROW_TYPES
+    types = _ARROW_TYPES | ({TIME: pa.large_string()} if connection.dialect.name == "sqlite" else {})
     row = pa.struct([(name, types[dtype]) for name, dtype in _types(query).items()])
     cursor = connection.connection.cursor()
     try:
         cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
         while True:
             rows = cursor.fetchmany(_ROWS_READ_AT_ONCE)
-            yield pa.RecordBatch.from_struct_array(pa.array(rows, row))
+            yield pa.Table.from_struct_array(pa.array(rows, row))
             if len(rows) < _ROWS_READ_AT_ONCE:
                 return
     finally:
@@ -72,12 +72,17 @@ def _types(query: Select[Any]) -> dict[str, str]:
     }
 
 
-def _frame(parts: Sequence[pa.RecordBatch], query: Select[Any]) -> pd.DataFrame:
-    table, typed = pa.Table.from_batches(parts).combine_chunks(), {}
-    for name, dtype in _types(query).items():
-        column = table[name].cast(pa.timestamp("us")) if dtype == TIME else table[name]
-        typed[name] = pd.Series(column if dtype == "str" else column.to_numpy(), dtype=dtype)
-    return pd.DataFrame(typed)
+def as_frame(parts: Iterable[pa.Table], query: Select[Any]) -> pd.DataFrame:
+    """The parts have the query's columns."""
+    types = _types(query)
+    schema = pa.schema([(name, _ARROW_TYPES[dtype]) for name, dtype in types.items()])
+    table = pa.concat_tables([part.cast(schema) for part in parts]).combine_chunks()
+    return pd.DataFrame(
+        {
+            name: pd.Series(table[name] if dtype == "str" else table[name].to_numpy(), dtype=dtype)
+            for name, dtype in types.items()
+        }
+    )
 
 
 def insert_new(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

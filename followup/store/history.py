@@ -19,9 +19,9 @@ from followup.store.runs import last_readings
 
 
 def load_plant(state: State, as_of: date, reuse: bool = True) -> tuple[Plant, History]:
-    """The register in force on that day, and the history up to it. Without `reuse`, no earlier run has a part."""
+    """The register in force on that day, and the history up to it. Without `reuse`, it is read from its rows alone."""
     sources = {log: found for log in LOGS if (found := live_sources(state, log))}
-    revisions = {log: all_revisions(state, log) for log in sources}
+    revisions = {log: all_revisions(state, log, packed=reuse) for log in sources}
     registers = load_register_history(state).up_to(as_of)
     by_hand, repaired = load_by_hand(state)
     return registers.current, History(

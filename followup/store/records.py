@@ -11,8 +11,9 @@ from sqlalchemy import Row, insert, select
 from followup.plant.logs import LOGS
 from followup.plant.schema import TIME
 from followup.store import tables
-from followup.store.bulk import insert_frame, select_frame
+from followup.store.bulk import as_frame, insert_frame, select_parts
 from followup.store.journal import State
+from followup.store.packing import load_packed, save_packed
 
 # A record's number is its source's id and its position in that source.
 _POSITION_BITS = 32
@@ -39,9 +40,9 @@ def save_source(state: State, records: pd.DataFrame, repeated: np.ndarray, **abo
         insert(tables.sources).values(values).returning(tables.sources.c.id)
     ).scalar_one()
     table = tables.records[about["log"]]
-    insert_frame(
-        state.connection, table, records.assign(source_id=source_id, position=np.arange(len(records)))[table.c.keys()]
-    )
+    rows = records.assign(source_id=source_id, position=np.arange(len(records)))[table.c.keys()]
+    insert_frame(state.connection, table, rows)
+    save_packed(state.connection, source_id, rows.drop(columns="extra"))
     return source_id
 
 
@@ -63,19 +64,20 @@ def current_records(state: State, log: str) -> pd.DataFrame:
     return all_revisions(state, log)[0]
 
 
-def all_revisions(state: State, log: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The current records, and the revisions that they replaced, oldest first."""
+def all_revisions(state: State, log: str, packed: bool = True) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The current records, and the revisions that they replaced, oldest first. `packed` copies stand in for rows."""
     table, about = tables.records[log], all_sources(state, log)
     # A field that no file had is empty in every row, and need not be fetched.
     given = {name for source in about for name in source.fields}
     absent = [name for name in LOGS[log].columns if name not in given]
     columns = [column for column in table.c if column.name not in absent and column.name != "extra"]
-    query = (
-        select(*columns)
-        .where(table.c.source_id.in_([source.id for source in about]))
-        .order_by(table.c.source_id, table.c.position)
-    )
-    revisions = select_frame(state.connection, query)
+    ids = [source.id for source in about]
+    copies = dict(load_packed(state.connection, ids if packed else [], [column.name for column in columns]))
+    query = select(*columns).where(table.c.source_id.in_([each for each in ids if each not in copies]))
+    rows = select_parts(state.connection, query.order_by(table.c.source_id, table.c.position))
+    revisions = as_frame([*(copies[each] for each in sorted(copies)), *rows], query)
+    if not revisions["source_id"].is_monotonic_increasing:
+        revisions = revisions.sort_values("source_id", kind="stable", ignore_index=True)
     for name in absent:
         timed = name in LOGS[log].times
         revisions[name] = pd.Series(pd.NaT if timed else "", index=revisions.index, dtype=TIME if timed else "str")

@@ -1,6 +1,6 @@
 """Runs: stored whole in one transaction, and never edited."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
@@ -75,14 +75,14 @@ def all_runs(state: State) -> list[RunRecord]:
 
 
 def pack(
-    views: Mapping[str, pd.DataFrame], workings: Mapping[str, Any], readings: Readings
+    views: Mapping[str, pd.DataFrame], workings: Callable[[], Mapping[str, Any]], readings: Readings
 ) -> tuple[blobs.BlobWriter, str]:
-    """A result made ready to store, and the digest that stands for all of it."""
+    """A result made ready to store, and the digest that stands for all of it. What is finished last is asked last."""
     writer = blobs.BlobWriter()
     contents = {
-        "views": {name: writer.add(writer.add_frame(frame)) for name, frame in views.items()},
-        "summary": {name: writer.add(value) for name, value in workings.items()},
         "readings": {readings.rules: writer.add(writer.add_frame(readings.table))},
+        "views": {name: writer.add(writer.add_frame(frame)) for name, frame in views.items()},
+        "summary": {name: writer.add(value) for name, value in workings().items()},
     }
     return writer, writer.add(contents)
 

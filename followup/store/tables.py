@@ -101,6 +101,13 @@ sources = Table(
     Column("checksum", BigInteger),
 )
 
+packed_records = Table(
+    "packed_records",
+    metadata,
+    _link("source_id", "sources", primary_key=True),
+    Column("checksum", BigInteger, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
 
 # One sheet of one import. `doubted` says that it raises a finding.
 receipts = Table(

@@ -57,6 +57,15 @@ def test_influencing_factors_scale_a_generic_rate():
     assert 1.9e-6 * influence(factors) == near(2.24e-6, 1e-3)
 
 
+def test_a_mixtures_quantile_is_found_however_far_apart_its_parts_lie():
+    rng = np.random.default_rng(5)
+    for _ in range(300):
+        shapes, rates, weights = 10 ** rng.uniform(-1.5, 3, 3), 10 ** rng.uniform(3, 10, 3), rng.dirichlet([1, 1, 1])
+        probability = rng.choice([0.0005, 0.05, 0.5, 0.7, 0.95, 0.9998])
+        quantile = GammaMixture(shapes, rates, weights).quantile(probability)
+        assert weights @ stats.gamma.cdf(quantile, shapes, scale=1 / rates) == near(probability, 1e-7)
+
+
 def test_a_period_closes_once_a_failure_was_expected_and_restarts_from_its_90_percent_quantile():
     beliefs = periodised(Gamma(1, 1e6), [(0, 6e5), (2, 6e5), (1, 3e5)])
     mean, conservative = 3 / 2.2e6, stats.gamma.ppf(0.9, 3, scale=1 / 2.2e6)

@@ -11,6 +11,7 @@ import sys
 from contextlib import chdir, closing, suppress
 from pathlib import Path
 from typing import get_type_hints
+from unittest.mock import patch
 
 import typer
 
@@ -112,6 +113,7 @@ def shown(target):
         return {name: json.loads(as_json(view(Workspace(database), name)[0])) for name in RUN_VIEWS | DATABASE_VIEWS}
 
 
+@patch("followup.store.packing.FEWEST_PACKED", 3)
 def write_database():
     """Something in every table."""
     Path("inbox").mkdir()

@@ -1,23 +1,56 @@
 """All the advice for a plant."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import pandas as pd
 
 from followup.assessment.advice.doubts import doubt_about_records, missing_tests
-from followup.assessment.advice.intervals import IntervalAdvice
+from followup.assessment.advice.group_alone import GroupAlone, groups_alone
+from followup.assessment.advice.intervals import GroupAdvice, IntervalAdvice, TagChange
 from followup.assessment.advice.objections import objections
 from followup.assessment.advice.problem import Problem
+from followup.assessment.advice.remedies import Remedy
 from followup.assessment.advice.review_queue import review_queue
 from followup.assessment.advice.safe_dates import safe_dates
 from followup.assessment.advice.standards import STANDARDS, PlanningRate
+from followup.assessment.apart import Apart
 from followup.assessment.verdicts.judgement import Judgement
+
+
+@dataclass(frozen=True)
+class AdvisedPlan:
+    """The plan, and the table of REVIEW_QUEUE, whose order depends on it."""
+
+    groups: list[GroupAdvice]
+    changes: list[TagChange]
+    remedies: list[Remedy]
+    proved_optimal: bool
+    review_queue: pd.DataFrame
+
+
+def _worked_out(judgement: Judgement, advice: IntervalAdvice) -> AdvisedPlan:
+    queue = review_queue(judgement, advice)
+    return AdvisedPlan(advice.groups, advice.changes, advice.remedies, advice.solution.proved_optimal, queue)
 
 
 @dataclass(frozen=True)
 class Advice:
     judgement: Judgement
+    _started: list[Callable[[], AdvisedPlan]] = field(default_factory=list, init=False)
+
+    def start(self, apart: Apart) -> None:
+        """The plan takes as long as all the other results, and they need it only at the end."""
+        self._started.append(apart(partial(_worked_out, self.judgement, self.intervals)))
+
+    @cached_property
+    def plan(self) -> AdvisedPlan:
+        if not self._started:
+            return _worked_out(self.judgement, self.intervals)
+        # The last that can be done before waiting.
+        self.groups_alone  # noqa: B018
+        return self._started.pop()()
 
     @cached_property
     def intervals(self) -> IntervalAdvice:
@@ -25,14 +58,13 @@ class Advice:
         basis, verdicts = judgement.basis, judgement.verdicts
         standard = STANDARDS[evidence.settings.interval_policy].of(basis, judgement.basis_if_cleared, verdicts)
         problem = Problem(evidence, basis.calculator, verdicts, standard, objections(judgement))
-        by_budget = replace(problem, standard=PlanningRate(basis, basis, verdicts))
-        return IntervalAdvice(problem, by_budget, doubt_about_records(evidence), missing_tests(evidence))
+        return IntervalAdvice(problem, doubt_about_records(evidence), missing_tests(evidence))
+
+    @cached_property
+    def groups_alone(self) -> dict[str, GroupAlone]:
+        basis, verdicts = self.judgement.basis, self.judgement.verdicts
+        return groups_alone(replace(self.intervals.problem, standard=PlanningRate(basis, basis, verdicts)))
 
     @cached_property
     def safe_dates(self) -> pd.DataFrame:
         return safe_dates(self.judgement)
-
-    @cached_property
-    def review_queue(self) -> pd.DataFrame:
-        """A table of REVIEW_QUEUE."""
-        return review_queue(self.judgement, self.intervals)

@@ -1,13 +1,16 @@
 """Two figures for a group on its own, shown beside the plan: the rate-ratio rule and the PFD budget."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
 
 import numpy as np
 
 from followup.assessment.advice.problem import Problem, Unit
-from followup.assessment.verdicts.models import Model
+from followup.assessment.rates.groups import GroupRate
+from followup.assessment.verdicts.models import Model, calculate_together
 from followup.assessment.verdicts.verdict import Verdict
 from followup.bayes.rates import Array
 from followup.plant.units import MONTH
@@ -21,49 +24,73 @@ _MOST_CHECKED = 12
 _FACTORS = np.array([1 / 48, 1 / 12, 1 / 4, 1 / 2, 1, 1.5, 2, 3, 4, 8, 48])
 
 
-def rate_ratio_interval(problem: Problem, unit: Unit) -> float | None:
-    """τ_design·λ0/λ_planning, rounded down to an allowed interval."""
-    return max(
-        (hours for hours in problem.allowed(unit) if hours <= _by_ratio(problem, unit) * (1 + 1e-9)), default=None
-    )
+@dataclass(frozen=True)
+class GroupAlone:
+    """Intervals are in hours. `by_rate_ratio` is τ_design·λ0/λ_planning, rounded down to an allowed interval."""
 
+    rate: GroupRate
+    design_interval: float
+    allowed: Sequence[float]
+    has_sifs: bool
+    by_pfd_budget: float | None
 
-def _by_ratio(problem: Problem, unit: Unit) -> float:
-    rate = problem.calculator.rates[unit.group]
-    return problem.evidence.design_intervals[unit.group] * rate.group.lambda_du / rate.planning
+    @property
+    def _scaled(self) -> float:
+        return self.design_interval * self.rate.group.lambda_du / self.rate.planning
 
+    @property
+    def by_rate_ratio(self) -> float | None:
+        return max((hours for hours in self.allowed if hours <= self._scaled * (1 + 1e-9)), default=None)
 
-def compared(problem: Problem, unit: Unit, planned: float, by_ratio: float | None, by_budget: float | None) -> str:
-    """The two methods worked out, for an assessor, and why the plan differs from them where it does."""
-    rate, design = problem.calculator.rates[unit.group], problem.evidence.design_intervals[unit.group]
-    budget = (
-        f"its SIFs meet their limits up to {duration(by_budget)}" if by_budget else "no interval is enough by itself"
-    )
-    sentences = [
-        f"Rate ratio: {duration(design)} × {scientific(rate.group.lambda_du)} / {scientific(rate.planning)} = "
-        f"{duration(_by_ratio(problem, unit))}, which "
-        f"{f'rounds down to {plain(by_ratio / MONTH)}' if by_ratio else 'is below every allowed interval'}.",
-        f"PFD budget: at planning rates, {budget}." * bool(problem.sifs[unit]),
-        f"Periodised rate: {scientific(rate.periodised_mean)}/h, against {scientific(rate.mean)}/h.",
-    ]
-    if (by_ratio or 0) < planned:
-        sentences.append(
-            "The plan is longer than the rate ratio gives, as it goes by the SIFs' limits and not by the design's PFD."
+    def compared(self, planned: float) -> str:
+        """The two methods worked out, for an assessor, and why the plan differs from them where it does."""
+        rate, by_ratio, by_budget = self.rate, self.by_rate_ratio, self.by_pfd_budget
+        budget = (
+            f"its SIFs meet their limits up to {duration(by_budget)}"
+            if by_budget
+            else "no interval is enough by itself"
         )
-    if by_budget and by_budget < planned:
-        sentences.append(
-            "The plan is longer than the PFD budget, which counts unreviewed records and changes no other group."
-        )
-    if longer := [name for name, own in (("rate ratio", by_ratio), ("PFD budget", by_budget)) if (own or 0) > planned]:
-        sentences.append(
-            f"The plan is shorter than the {' and the '.join(longer)} would allow, as it keeps a margin for every SIF "
-            "and "
-            "extends in steps."
-        )
-    return " ".join(filter(None, sentences))
+        sentences = [
+            f"Rate ratio: {duration(self.design_interval)} × {scientific(rate.group.lambda_du)} / "
+            f"{scientific(rate.planning)} = {duration(self._scaled)}, which "
+            f"{f'rounds down to {plain(by_ratio / MONTH)}' if by_ratio else 'is below every allowed interval'}.",
+            f"PFD budget: at planning rates, {budget}." * self.has_sifs,
+            f"Periodised rate: {scientific(rate.periodised_mean)}/h, against {scientific(rate.mean)}/h.",
+        ]
+        if (by_ratio or 0) < planned:
+            sentences.append(
+                "The plan is longer than the rate ratio gives, as it goes by the SIFs' limits and not by the "
+                "design's PFD."
+            )
+        if by_budget and by_budget < planned:
+            sentences.append(
+                "The plan is longer than the PFD budget, which counts unreviewed records and changes no other group."
+            )
+        methods = ("rate ratio", by_ratio), ("PFD budget", by_budget)
+        if longer := [name for name, own in methods if (own or 0) > planned]:
+            sentences.append(
+                f"The plan is shorter than the {' and the '.join(longer)} would allow, as it keeps a margin for every "
+                "SIF and extends in steps."
+            )
+        return " ".join(filter(None, sentences))
 
 
-def budget_interval(problem: Problem, unit: Unit) -> float | None:
+def groups_alone(problem: Problem) -> dict[str, GroupAlone]:
+    """The `problem` is at planning rates."""
+    calculate_together((verdict.model for verdict in problem.verdicts.values()), "pfd", _scaled_rates)
+    return {
+        group: GroupAlone(
+            problem.calculator.rates[group],
+            problem.evidence.design_intervals[group],
+            problem.allowed(unit),
+            bool(problem.sifs[unit]),
+            _budget_interval(problem, unit),
+        )
+        for group, (unit, *_) in problem.group_units.items()
+    }
+
+
+def _budget_interval(problem: Problem, unit: Unit) -> float | None:
     """The longest allowed interval with which all its SIFs meet their limits and caps, the other groups unchanged."""
     sifs: list[Verdict] = list(
         {(id(v.model), v.required.measure, v.required.limit): v for v in problem.sifs[unit]}.values()
@@ -96,7 +123,7 @@ def budget_interval(problem: Problem, unit: Unit) -> float | None:
     return longer[-1] if longer else next(filter(holds, reversed(allowed[:start])), None)
 
 
-def scaled_rates(model: Model) -> list[Array]:
+def _scaled_rates(model: Model) -> list[Array]:
     """Each group's planning rate in turn multiplied by each factor."""
     return [rate.planning * row for rate, row in zip(model.rates.values(), _scales(len(model.rates)), strict=True)]
 
@@ -107,5 +134,5 @@ def _scales(groups: int) -> Array:
 
 
 def _load_by_factor(verdict: Verdict, group: str) -> Array:
-    figures = verdict.model.in_cases(verdict.required.measure, scaled_rates).reshape(-1, len(_FACTORS))
+    figures = verdict.model.in_cases(verdict.required.measure, _scaled_rates).reshape(-1, len(_FACTORS))
     return figures[list(verdict.model.rates).index(group)] / verdict.required.limit

@@ -7,12 +7,10 @@ from functools import cached_property
 from typing import NamedTuple, get_args
 
 from followup.assessment.advice.few_tags import few_tags
-from followup.assessment.advice.group_alone import budget_interval, compared, rate_ratio_interval, scaled_rates
 from followup.assessment.advice.problem import Problem, Unit
 from followup.assessment.advice.remedies import Remedy, remedies
 from followup.assessment.advice.solver import Solution, solve
 from followup.assessment.advice.standards import Chance
-from followup.assessment.verdicts.models import calculate_together
 from followup.assessment.verdicts.reasons import weak_subsystems
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.states import IntervalAction
@@ -46,28 +44,20 @@ class GroupAdvice:
     limiting_sif: str | None
     reason: str
     tags: int
-    by_rate_ratio: float | None
-    by_pfd_budget: float | None
     p_targets_hold: float | None
     tests_per_year_now: float
     tests_per_year: float
     cost_now: float
     cost: float
-    periodised_rate: float
-    compared: str
     only_tags: list[str]
     only_tags_cost: float | None
 
 
 @dataclass(frozen=True)
 class IntervalAdvice:
-    """`doubt` is said beside every extension, and `doubts` beside that of their group.
-
-    `by_budget` is the same problem at planning rates, for the PFD budget that stands beside the plan.
-    """
+    """`doubt` is said beside every extension, and `doubts` beside that of their group."""
 
     problem: Problem
-    by_budget: Problem
     doubt: str
     doubts: Mapping[str, str]
 
@@ -119,7 +109,6 @@ class IntervalAdvice:
         for name, (groups, why) in self.redesigns.items():
             for group in groups:
                 blamed[group][name] = why
-        calculate_together((verdict.model for verdict in self.problem.verdicts.values()), "pfd", scaled_rates)
         rows = [self._advise(units, blamed[group]) for group, units in self.problem.group_units.items()]
         return sorted(rows, key=lambda advice: get_args(IntervalAction).index(advice.action))
 
@@ -173,7 +162,6 @@ class IntervalAdvice:
         spared = (problem.cost(unit, planned) - problem.cost(unit, current)) * (
             1 - len(few) / (len(problem.tags[unit]) or 1)
         )
-        by_ratio, by_budget = rate_ratio_interval(problem, unit), budget_interval(self.by_budget, unit)
         return GroupAdvice(
             group=unit.group,
             current=current,
@@ -183,15 +171,11 @@ class IntervalAdvice:
             limiting_sif=limiting,
             reason=reason,
             tags=sum(len(problem.tags[each]) for each in units),
-            by_rate_ratio=by_ratio,
-            by_pfd_budget=by_budget,
             p_targets_hold=self._least_likely(sifs)[0] if (sifs := problem.group_sifs[unit.group]) else None,
             tests_per_year_now=sum(problem.tests_per_year(each, problem.current(each)) for each in units),
             tests_per_year=sum(problem.tests_per_year(each, self.plan[each]) for each in units),
             cost_now=now,
             cost=then,
-            periodised_rate=problem.calculator.rates[unit.group].periodised_mean,
-            compared=compared(problem, unit, planned, by_ratio, by_budget),
             only_tags=few,
             only_tags_cost=then - spared if few else None,
         )

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 
 # It counts work, not time, so that the same inputs give the same plan on any machine.
 _MAX_NODES = 2_000
@@ -29,14 +28,16 @@ class Program:
     def solve(self) -> tuple[np.ndarray | None, bool]:
         cells = [(value, row, column) for row, (terms, _, _) in enumerate(self.rows) for column, value in terms]
         values, rows, columns = zip(*cells, strict=True)
-        matrix = sparse.csr_array(
+        matrix = scipy.sparse.csr_array(
             (np.array(values, dtype=float), (rows, columns)), shape=(len(self.rows), len(self.costs))
         )
-        result = milp(
+        result = scipy.optimize.milp(
             self.costs,
             integrality=self.integral,
-            bounds=Bounds(0, 1),
-            constraints=LinearConstraint(matrix, [row[1] for row in self.rows], [row[2] for row in self.rows]),
+            bounds=scipy.optimize.Bounds(0, 1),
+            constraints=scipy.optimize.LinearConstraint(
+                matrix, [row[1] for row in self.rows], [row[2] for row in self.rows]
+            ),
             options={"mip_rel_gap": 0, "node_limit": _MAX_NODES},
         )
         return result.x, result.status == 0

@@ -1,6 +1,6 @@
 """The last day to which each tag's proof test can slip, with each of its SIFs still below its limit as operated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -11,13 +11,18 @@ import pandas as pd
 from followup.assessment.evidence.schedule import in_hours
 from followup.assessment.verdicts.calculator import AS_OPERATED, Calculator
 from followup.assessment.verdicts.judgement import Judgement
+from followup.assessment.verdicts.models import UNCUT_AT_ONCE, Model, means_of
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.errors import FollowupError
 from followup.plant.schema import TIME
 from followup.plant.units import DAY
+from followup.reliability.figures import in_batches
 from followup.reliability.slack import MOST_LATE, lateness_limits
 
 _STEPS, _CLOSE = 8, 2e-4
+
+# A model, and its PFD limit.
+_Case = tuple[Model, float]
 
 
 class _Slack(NamedTuple):
@@ -35,8 +40,10 @@ def safe_dates(judgement: Judgement) -> pd.DataFrame:
     """
     evidence, slack = judgement.evidence, dict[str, _Slack]()
     tags = evidence.devices.index
-    for verdict in judgement.verdicts.values() if evidence.has_test_log else ():
-        for tag, most in _limits(verdict, judgement.basis.calculator).items():
+    verdicts = list(judgement.verdicts.values()) if evidence.has_test_log else []
+    known = _as_registered(verdicts)
+    for verdict in verdicts:
+        for tag, most in _limits(verdict, judgement.basis.calculator, known).items():
             slack[tag] = min(found := _Slack(most, verdict.sif.sif), slack.get(tag, found))
     table = pd.DataFrame(slack.values(), index=list(slack), columns=["lateness", "limiting_sif"]).reindex(tags)
     if not slack:
@@ -57,14 +64,29 @@ def safe_dates(judgement: Judgement) -> pd.DataFrame:
     return table.assign(latest_safe_date=pd.to_datetime(safe, unit="D").astype(TIME))
 
 
-def _limits(verdict: Verdict, calculator: Calculator) -> dict[str, float]:
+def _as_registered(verdicts: Iterable[Verdict]) -> dict[_Case, dict[str, float]]:
+    """The limits, by the tags' places, of the SIFs that are run as registered and that one pass can serve."""
+    cases = dict.fromkeys(
+        (each.model, each.required.pfd_limit)
+        for each in verdicts
+        if each.operated is each.model and not each.sif.demanded_by
+    )
+    found: dict[_Case, dict[str, float]] = {}
+    with_room = [(model, limit) for model, limit in cases if model.figures("pfd").updated < limit]
+    for same in in_batches(with_room, lambda case: case[0].likeness, UNCUT_AT_ONCE):
+        models, limits = [model for model, _ in same], [limit / model.method_ratio("pfd") for model, limit in same]
+        if own := lateness_limits([model.actual for model in models], means_of(models), np.array(limits)):
+            found.update(zip(same, own, strict=True))
+    return found
+
+
+def _limits(verdict: Verdict, calculator: Calculator, known: Mapping[_Case, dict[str, float]]) -> dict[str, float]:
     sif, model, limit = verdict.sif, verdict.operated, verdict.required.pfd_limit
     tags = sif.tags
     if model is verdict.model and not sif.demanded_by:
         if model.figures("pfd").updated >= limit:
             return dict.fromkeys(tags, 1.0)
-        exact_limit = limit / model.method_ratio("pfd")
-        if found := model.remember(("slack", limit), partial(lateness_limits, model.actual, model.means, exact_limit)):
+        if found := known.get((model, limit)):
             return {tag: found[str(place)] for place, tag in enumerate(tags)}
 
     def pfd(tag: str, lateness: float) -> float:

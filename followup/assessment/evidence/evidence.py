@@ -42,6 +42,11 @@ class Evidence:
     def now(self) -> pd.Timestamp:
         return self.history.now
 
+    def prepare(self) -> None:
+        """Work out now what the verdicts and the advice will ask for, while the patterns are sought elsewhere."""
+        _ = self.practice_if_untested, self.impairments, self.tried, self.without_repair, self.due
+        _ = self.plant.elements, [sif.shape for sif in self.plant.sifs.values()]
+
     @cached_property
     def registers(self) -> RegisterHistory:
         return RegisterHistory(self.plant, self.history.earlier_registers)

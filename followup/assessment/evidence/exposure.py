@@ -130,10 +130,10 @@ class Watch:
 
     def hours(self, spells: pd.DataFrame, starts: pd.Series, ends: pd.Series, clock: Clock = real_hours) -> pd.Series:
         """The watched hours from each start to its end."""
-        hours = pd.Series(0.0, index=spells.index)
+        hours, first, last = np.zeros(len(spells)), starts.to_numpy(), ends.to_numpy()
         for periods, places in self.unwatched(spells["tag"]):
-            hours.iloc[places] = hours_between(starts.iloc[places], ends.iloc[places], periods, clock)
-        return hours
+            hours[places] = hours_between(first[places], last[places], periods, clock)
+        return pd.Series(hours, index=spells.index)
 
     def revealed_hours(
         self, spells: pd.DataFrame, before: pd.Timestamp | None = None, clock: Clock = real_hours
@@ -161,8 +161,10 @@ class Watch:
         first, last = self.coverage.span if self.coverage else (self.now, self.now)
         years = range(first.year, last.year + 1)
 
+        groups = spells["group"].astype("category")
+
         def summed(hours: pd.Series) -> pd.Series:
-            return hours.groupby(spells["group"]).sum().reindex(names, fill_value=0.0)
+            return hours.groupby(groups).sum().reindex(names, fill_value=0.0)
 
         cumulative = [summed(self.revealed_hours(spells, pd.Timestamp(year + 1, 1, 1))) for year in years]
         hours = np.diff(np.array(cumulative).reshape(len(years), len(names)), axis=0, prepend=0.0)

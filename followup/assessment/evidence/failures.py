@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, get_args
 
 import pandas as pd
+import pyarrow as pa
 
 from followup.assessment.evidence.decisions import apply_decisions
 from followup.assessment.evidence.doubted_passes import doubted_passes
@@ -17,7 +18,7 @@ from followup.classify.classifier import Classifier, Notification, Suspicion
 from followup.plant.history import LEFT_OUT, Decision, StandingRule
 from followup.plant.logs import FailureClass
 from followup.plant.register_history import RegisterHistory
-from followup.plant.schema import FLAG, INTEGER, TEXT, TIME, Schema
+from followup.plant.schema import FLAG, INTEGER, TEXT, TIME, Schema, in_order
 from followup.plant.states import Mark
 from followup.plant.wording import listed
 
@@ -135,7 +136,10 @@ def find_failures(
     rows = [_own_row(registers, same, classifier) for same in links.alone]
     table.loc[links.ended, "open"] = False
     rows += map(_linked_row, table.loc[list(links.by_row)].to_dict("records"), links.by_row.values())
-    parts = [part for part in (table.drop(index=list(links.by_row)), pd.DataFrame(rows)) if len(part)] or [table]
+    # A column of another type here would turn all the notifications' texts into Python's objects.
+    revealing = pd.DataFrame(rows)
+    revealing = revealing.astype({name: TEXT for name in revealing if FAILURES.columns.get(name) == TEXT})
+    parts = [part for part in (table.drop(index=list(links.by_row)), revealing) if len(part)] or [table]
     table = pd.concat(parts, ignore_index=True)
     if doubted := list(doubted_passes(registers, records, table, classifier, window)):
         table = pd.concat([table, pd.DataFrame(doubted)], ignore_index=True)
@@ -145,10 +149,10 @@ def find_failures(
     revealed = table["gist"].isna() | table["revealed_by"].notna()
     table["suspicion"] = table["suspicion"].mask(revealed, int(Suspicion.WORDS_OF_DANGER))
     table["gist"] = table["rule"].where(revealed, table["gist"].astype("str"))
-    table = FAILURES.checked(table)
-    table = table.sort_values(["date", "tag", "id"], kind="stable", ignore_index=True)
+    table = in_order(FAILURES.checked(table), ["date", "tag", "id"])
     table["group"] = _groups(registers, table)
-    table["fingerprint"] += pd.Series(table["date"].to_numpy().astype("datetime64[D]").astype(str), dtype="str")
+    days = pa.array(table["date"].to_numpy().astype("datetime64[D]"))
+    table["fingerprint"] += pd.Series(days.cast(pa.large_string()), dtype=TEXT)
     apply_decisions(table, decisions, registers.ever)
     apply_rules(table, standing_rules, registers, classifier)
     from_text = (table["class"] == "DU") & table["rule"].str.startswith("text:")

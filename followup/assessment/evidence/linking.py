@@ -105,7 +105,7 @@ class _Linker:
         self.tags, self.dates = table["tag"].tolist(), table["date"].to_numpy()
         self.dangerous = (table["class"] == "DU").to_numpy()
         self.settled = self.dangerous & ~table["needs_review"].to_numpy(dtype=bool)
-        self.by_tag = table.groupby("tag").indices
+        self.by_tag = table.groupby("tag", sort=False).indices
         ids = table["id"].str.upper()
         cited = ids[ids.isin({failure.notification for failure in revealed})]
         self.by_id = {name: rows.tolist() for name, rows in cited.groupby(cited).groups.items()}
@@ -152,7 +152,7 @@ class _Repeats:
         tests = records.proof_tests
         passed = tests[(tests["result"] == "pass") & tests["tag"].isin({failure.tag for failure in revealed})]
         dates = passed["date"].to_numpy()
-        self.passes = {tag: dates[rows] for tag, rows in passed.groupby("tag").indices.items()}
+        self.passes = {tag: dates[rows] for tag, rows in passed.groupby("tag", sort=False).indices.items()}
 
     def among(
         self, revealed: Iterable[RevealedFailure], window: pd.Timedelta = pd.Timedelta.max
@@ -198,10 +198,10 @@ def link(registers: RegisterHistory, records: Records, table: pd.DataFrame, wind
     for failure in sorted(revealed, key=linker.own_tag_first):
         (alone if (row := linker.row(failure)) is None else by_row[row]).append(failure)
     ended = []
-    for row, same in by_row.items():
-        day = table.loc[row, "date"]
+    linked = table.loc[list(by_row), ["date", "open"]]
+    for (row, same), day, is_open in zip(by_row.items(), linked["date"], linked["open"], strict=True):
         alone += (others := repeats.apart_from(same, day))
         by_row[row] = [failure for failure in same if failure not in others]
-        if table.loc[row, "open"] and repeats.passed_between(by_row[row][-1], day):
+        if is_open and repeats.passed_between(by_row[row][-1], day):
             ended.append(row)
     return Links(by_row, list(repeats.among(alone, window)), ended)

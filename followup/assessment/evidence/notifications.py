@@ -1,12 +1,11 @@
 """The notifications, classified."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from followup.assessment.evidence.readings import Reader
+from followup.assessment.evidence.readings import Reader, as_notifications
 from followup.classify.classifier import Notification, Suspicion
 from followup.classify.markup import as_shown
 from followup.plant.history import sources
@@ -25,28 +24,37 @@ def duty_of(registers: RegisterHistory, name: str, moment: pd.Timestamp) -> Duty
 
 def duties(registers: RegisterHistory, records: pd.DataFrame) -> list[Duty]:
     """For each record, by the register in force on its date."""
+    which, distinct = _duties(registers, records)
+    return [distinct[place] for place in which.tolist()]
+
+
+def _duties(registers: RegisterHistory, records: pd.DataFrame) -> tuple[np.ndarray, list[Duty]]:
+    """Each record's place in a list of duties."""
     starts = [pd.Timestamp.min, *registers.changed_on]
     versions = np.array(registers.changed_on, dtype="datetime64[s]").searchsorted(records["date"].to_numpy(), "right")
-    cases = list(zip(records["tag"].tolist(), versions.tolist(), strict=True))
-    known = {(tag, version): duty_of(registers, tag, starts[version]) for tag, version in set(cases)}
-    return [known[case] for case in cases]
+    numbers, tags = pd.factorize(records["tag"])
+    which, cases = pd.factorize(numbers * len(starts) + versions)
+    names, pairs = tags.tolist(), (divmod(case, len(starts)) for case in cases.tolist())
+    return which, [duty_of(registers, names[tag], starts[version]) for tag, version in pairs]
 
 
 def classified(
     registers: RegisterHistory, notifications: pd.DataFrame, reader: Reader, decided: Mapping[str, set[str]]
 ) -> pd.DataFrame:
     """`decided` has the fingerprints on which reviewers have decided, by id."""
-    cases: dict[tuple[Any, ...], int] = {}
-    rows = zip(duties(registers, notifications), *(notifications[column].tolist() for column in _READ), strict=True)
-    which = [cases.setdefault((*row[0], *row[1:]), len(cases)) for row in rows]
-    distinct = list(map(Notification._make, cases))
-    results = reader.read(distinct)
-    results["dangerous"] = results["suspicion"] == Suspicion.DANGEROUS
-    results.loc[~results["needs_review"], "dangerous"] = results["failure_class"].isin(["DU", "DD"])
-    results = results.rename(columns={"failure_class": "class"}).take(which).reset_index(drop=True)
+    which, distinct = _duties(registers, notifications)
+    cases = pd.DataFrame(distinct, columns=Notification._fields[:3], dtype=object).astype({"tight_shutoff": bool})
+    cases = cases.take(which).reset_index(drop=True)
+    cases = cases.join(notifications[_READ].rename(columns={"class": "plant_class"}))
+    results = reader.read(cases)
+    results["dangerous"] = (results["suspicion"] == Suspicion.DANGEROUS).where(
+        results["needs_review"], results["failure_class"].isin(["DU", "DD"])
+    )
+    results = results.rename(columns={"failure_class": "class"})
     # Later rules may read another mode in the same record. That is no change to what its reviewer saw.
-    for row in np.flatnonzero(notifications["id"].isin(list(decided))).tolist():
-        seen = (reader.fingerprint(distinct[which[row]], mode) for mode in ("", "LOO", "LCP"))
+    reviewed = np.flatnonzero(notifications["id"].isin(list(decided)))
+    for row, record in zip(reviewed.tolist(), as_notifications(cases.iloc[reviewed]), strict=True):
+        seen = (reader.fingerprint(record, mode) for mode in ("", "LOO", "LCP"))
         if known := decided[notifications["id"].iloc[row]].intersection(seen):
             results.loc[row, "fingerprint"] = min(known)
     text, long_text = (_shown(notifications[column]) for column in ("description", "long_text"))

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 HOUR = pd.Timedelta(hours=1)
 
 
 # The hours from each start to its end.
-Clock = Callable[[pd.Series, pd.Series], pd.Series]
+Clock = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def real_hours(starts: pd.Series, ends: pd.Series) -> pd.Series:
-    return (ends - starts) / HOUR
+def real_hours(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    return np.asarray((ends - starts) / np.timedelta64(1, "h"))
 
 
 class Period(NamedTuple):
@@ -54,20 +55,23 @@ def shared(first: Iterable[Period], second: Iterable[Period]) -> list[Period]:
 
 
 def hours_between(
-    starts: pd.Series, ends: pd.Series, but: Iterable[Period] = (), clock: Clock = real_hours
-) -> pd.Series:
+    starts: ArrayLike, ends: ArrayLike, but: Iterable[Period] = (), clock: Clock = real_hours
+) -> np.ndarray:
     """The hours from each start to its end, less those in `but`, whose periods must not overlap."""
-    hours = clock(starts, ends).clip(lower=0)
+    starts, ends = np.asarray(starts), np.asarray(ends)
+    hours = clock(starts, ends).clip(0)
     for first, last in but:
-        hours -= clock(starts.clip(lower=first), ends.clip(upper=last)).clip(lower=0)
-    return hours.clip(lower=0)
+        hours -= clock(np.maximum(starts, first.to_datetime64()), np.minimum(ends, last.to_datetime64())).clip(0)
+    return hours.clip(0)
 
 
 def fading(now: pd.Timestamp, half_life: float) -> Clock:
     """A clock by which an hour counts for half as much when it is `half_life` hours before `now`."""
 
-    def up_to(moments: pd.Series) -> pd.Series:
-        return half_life / np.log(2) * 2 ** ((moments - now) / HOUR / half_life).clip(upper=0)
+    def up_to(moments: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            half_life / np.log(2) * 2 ** np.minimum(real_hours(now.to_datetime64(), moments) / half_life, 0)
+        )
 
     return lambda starts, ends: up_to(ends) - up_to(starts)
 

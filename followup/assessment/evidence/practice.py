@@ -41,13 +41,15 @@ def lateness_of(gaps: Array, allowed: Array) -> Array:
     Beside a very long gap, that would fall as a short one grows. So each late gap is also tried as if it had been on
     time, and the highest L stands: a later test can then never look better.
     """
-    highest = np.ones(len(gaps))
+    lateness, late = np.ones(len(gaps)), (gaps > allowed).any(axis=1)
+    gaps, allowed, highest = gaps[late], allowed[late], lateness[late]
     for on_time in product((False, True), repeat=gaps.shape[1]):
         tried = np.where(on_time, np.minimum(gaps, allowed), np.where(np.isnan(allowed), np.nan, gaps))
         highest = np.maximum(
             highest, np.nansum(tried**2, axis=1) / np.maximum(np.nansum(tried * allowed, axis=1), 1e-9)
         )
-    return highest
+    lateness[late] = highest
+    return lateness
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """What the classifier has made of each distinct record. A run keeps that, so that the next reads only what is new."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from hashlib import blake2b
 from importlib.resources import files
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from followup.classify.classifier import Classification, Classifier, Notification
@@ -14,7 +15,7 @@ from followup.classify.in_bulk import classify_all
 from followup.plant.history import Readings
 from followup.plant.schema import FLAG, INTEGER, TEXT, Schema
 
-_TYPES = {"needs_review": FLAG, "presumed": FLAG, "suspicion": INTEGER}
+_TYPES = {"key": INTEGER, "needs_review": FLAG, "presumed": FLAG, "suspicion": INTEGER}
 READINGS = Schema(
     "readings", {name: _TYPES.get(name, TEXT) for name in ("key", *Classification._fields, "fingerprint")}
 )
@@ -22,6 +23,10 @@ READINGS = Schema(
 
 def digest(*parts: object, size: int = 6) -> str:
     return blake2b("\x1f".join(map(str, parts)).encode(), digest_size=size).hexdigest()
+
+
+def as_notifications(records: pd.DataFrame) -> list[Notification]:
+    return list(map(Notification._make, zip(*(records[name].tolist() for name in Notification._fields), strict=True)))
 
 
 @cache
@@ -47,21 +52,27 @@ class Reader:
         self._earlier = READINGS.checked(earlier.table) if earlier and usable else READINGS.of_rows([])
         self._read: list[pd.DataFrame] = []
 
-    def read(self, records: Sequence[Notification]) -> pd.DataFrame:
-        """A table of READINGS, in the order of the records, which must differ."""
-        keys = pd.Series([digest(*record, size=8) for record in records], dtype=TEXT)
+    def read(self, records: pd.DataFrame) -> pd.DataFrame:
+        """A table of READINGS, in the order of the records. Their columns are the fields of a Notification."""
+        hashes = pd.util.hash_pandas_object(records, index=False, categorize=False).to_numpy()
+        keys, firsts, which = np.unique(hashes.view("int64"), return_index=True, return_inverse=True)
+        # In the records' order, so that a run's new readings are stored after the old.
+        order = firsts.argsort()
+        keys, firsts, which = keys[order], firsts[order], order.argsort()[which]
         places = pd.Index(self._earlier["key"]).get_indexer(keys)
-        known, new = keys.index[places >= 0], keys.index[places < 0]
-        found = classify_all(self.classifier, [records[row] for row in new.tolist()])
-        fresh = pd.DataFrame(found, index=new, columns=Classification._fields).assign(
+        new = np.flatnonzero(places < 0)
+        unread = as_notifications(records.iloc[firsts[new]])
+        found = classify_all(self.classifier, unread)
+        fresh = pd.DataFrame(found, columns=Classification._fields).assign(
             key=keys[new],
             fingerprint=[
-                self.fingerprint(records[row], each.failure_mode) for row, each in zip(new.tolist(), found, strict=True)
+                self.fingerprint(record, each.failure_mode) for record, each in zip(unread, found, strict=True)
             ],
         )
-        table = pd.concat([self._earlier.iloc[places[known]].set_axis(known), READINGS.checked(fresh)]).sort_index()
+        places[new] = len(self._earlier) + np.arange(len(new))
+        table = pd.concat([self._earlier, READINGS.checked(fresh)], ignore_index=True).take(places)
         self._read.append(table)
-        return table.drop(columns="key")
+        return table.drop(columns="key").take(which).reset_index(drop=True)
 
     def fingerprint(self, record: Notification, mode: str | None) -> str:
         """What a reviewer's decision rests on. Closing a notification is no change to that; cancelling it is."""

@@ -14,7 +14,7 @@ from followup.plant.history import History, sources
 from followup.plant.logs import LOGS, Log
 from followup.plant.matching import NearMisses, by_sif, resolve, split_tags
 from followup.plant.register import Plant, folded
-from followup.plant.schema import FLAG, INTEGER, TEXT, TIME, Schema
+from followup.plant.schema import FLAG, INTEGER, TEXT, TIME, Schema, in_order
 from followup.plant.structure import tags_in
 
 UNMATCHED = Schema(
@@ -90,7 +90,7 @@ def match(plant: Plant, history: History, prefixes: tuple[str, ...], rules: Rule
             records = records.drop_duplicates(["id", "tag"], keep="last")
         # The order of one day's tests plays no part, and there are many to sort.
         order = [log.when] if name == "tests" else [log.when, *log.subjects, "id"]
-        logs[name] = records.sort_values(order, kind="stable", ignore_index=True)
+        logs[name] = in_order(records, order)
     logs["demands"], unknown_failed = _with_tags(plant, logs["demands"], prefixes)
     logs["demands"], unknown_moved = _with_tags(plant, logs["demands"], prefixes, "moved_tags")
     coverage = {name: coverage_of(history, {name: times[name]}) if name in history.records else None for name in LOGS}

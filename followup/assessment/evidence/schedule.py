@@ -13,12 +13,15 @@ from followup.assessment.evidence.periods import Period
 from followup.bayes.rates import Array
 from followup.plant.register import Plant
 from followup.plant.register_history import RegisterHistory
+from followup.plant.schema import TIME
 
 TestKind = Literal["partial", "proof", "overhaul"]
 
 
 def in_hours(times: pd.Series | Sequence[pd.Timestamp]) -> Array:
     """Hours since 1970, and NaN for no time."""
+    # NumPy is slow to read a long list.
+    times = pd.array(times, dtype=TIME) if isinstance(times, list) and len(times) > 100 else times
     return (np.asarray(times, dtype="datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "h")
 
 

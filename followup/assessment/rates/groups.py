@@ -1,7 +1,7 @@
 """The DU rate that follows from each group's evidence."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 from zlib import crc32
 
@@ -118,8 +118,7 @@ class GroupRate:
     @cached_property
     def ranks(self) -> NDArray[np.int32]:
         """Seeded by the group's name, so that no other group's presence changes them."""
-        rng = np.random.default_rng([self.settings.seed, crc32(self.group.group.encode())])
-        return rng.permutation(self.settings.draws).astype(np.int32)
+        return _permutation(self.settings.seed, self.group.group, self.settings.draws)
 
     @cached_property
     def draws(self) -> Array:
@@ -144,6 +143,11 @@ class GroupRate:
     @property
     def as_peer(self) -> PeerGroup:
         return PeerGroup(self.group.equipment_class, self.evidence.failures, self.prior.mean * self.evidence.hours)
+
+
+@lru_cache(maxsize=1024)
+def _permutation(seed: int, name: str, size: int) -> NDArray[np.int32]:
+    return np.random.default_rng([seed, crc32(name.encode())]).permutation(size).astype(np.int32)
 
 
 def prior_of(group: Group, settings: Settings) -> Prior:

@@ -21,6 +21,7 @@ from followup.assessment.evidence.schedule import in_hours
 from followup.assessment.rates.groups import GroupRate
 from followup.bayes.significance import binomial_at_least, held, poisson_at_least
 from followup.plant.register import Plant
+from followup.plant.schema import among
 from followup.plant.structure import Vote, places, redundant_votes
 from followup.plant.units import DAY, YEAR
 
@@ -216,7 +217,7 @@ def _betas(evidence: Evidence, du: pd.DataFrame, causes: Sequence[CommonCause]) 
         return {}
     plant, weight = evidence.plant, evidence.settings.design_beta_weight
     redundant = {tag for sif in plant.sifs.values() for vote in redundant_votes(sif.structure) for tag in places(vote)}
-    du = du[du["tag"].isin(redundant)]
+    du = du[among(du["tag"], pd.Index(redundant))]
     window = pd.Timedelta(days=COMMON_CAUSE_DAYS)
     common = pd.Series(False, index=du.index)
     for event in causes:

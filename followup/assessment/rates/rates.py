@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
+from followup.assessment.apart import Apart
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.rates.demands import DemandState, by_month, demand_states, learn_demand_prior
 from followup.assessment.rates.groups import GroupRate, PeerGroup
@@ -10,6 +12,8 @@ from followup.assessment.rates.patterns import Patterns, Standing, faded, find_p
 from followup.assessment.rates.pooling import Classes, pool_classes, poolable
 from followup.bayes.demand import DemandPrior
 from followup.bayes.fits import Fit, Sampler
+
+_Faded = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,14 @@ class Rates:
 
 
 def estimate_rates(
-    evidence: Evidence, sampler: Sampler | None, peers: Sequence[PeerGroup], standing: Standing
+    evidence: Evidence, sampler: Sampler | None, peers: Sequence[PeerGroup], standing: Standing, apart: Apart
 ) -> Rates:
     """With no `sampler`, the pooled rates come by quadrature. `peers` are other plants' groups, for pooling."""
     plant, settings = evidence.plant, evidence.settings
-    groups = {name: GroupRate(group, evidence.groups[name], settings) for name, group in plant.groups.items()}
     months = by_month(list(plant.sifs.values()), evidence.trips, evidence.records.demand_watch, evidence.idleness)
+    learning, prior = learn_demand_prior(months, sampler, settings.seed) if sampler else (None, DemandPrior())
+    demands = apart(partial(demand_states, months, evidence.trips, prior, settings))
+    groups = {name: GroupRate(group, evidence.groups[name], settings) for name, group in plant.groups.items()}
     cleared = {name: replace(groups[name], evidence=own) for name, own in evidence.groups_if_cleared.items()}
     # One group's unclear records must not raise the rates of the others.
     classes = poolable([rate.as_peer for rate in (groups | cleared).values()], peers)
@@ -41,21 +47,27 @@ def estimate_rates(
         {name: replace(rate, pool=pools.get(rate.group.equipment_class)) for name, rate in each.items()}
         for each in (groups, cleared)
     )
-    learning, prior = learn_demand_prior(months, sampler, settings.seed) if sampler else (None, DemandPrior())
     fits = [fit for fit in (pooling, learning) if fit]
-    patterns = find_patterns(evidence, groups | cleared, standing)
+    # Before the work is split, as both parts need them.
+    evidence.devices  # noqa: B018
+    found = apart(partial(_patterns, evidence, groups, cleared, standing))
+    evidence.prepare()
+    patterns, *recent = found()
     rising = {trend.name for trend in patterns.trends}
-    for rates, du in ((groups, evidence.du), (cleared, evidence.settled_du)):
-        for name in rising.union(patterns.suspects).intersection(rates):
-            recent = faded(evidence, name, du)
-            rates[name] = replace(rates[name], faded=recent if name in rising else None, faded_for_plan=recent)
-    return Rates(
-        groups,
-        groups | cleared,
-        patterns,
-        demand_states(months, evidence.trips, prior, settings),
-        prior,
-        fits,
-        peers,
-        classes,
+    for rates, records in zip((groups, cleared), recent, strict=True):
+        for name, own in records.items():
+            rates[name] = replace(rates[name], faded=own if name in rising else None, faded_for_plan=own)
+    return Rates(groups, groups | cleared, patterns, demands(), prior, fits, peers, classes)
+
+
+def _patterns(
+    evidence: Evidence, groups: dict[str, GroupRate], cleared: dict[str, GroupRate], standing: Standing
+) -> tuple[Patterns, _Faded, _Faded]:
+    """With the faded records of the groups that may be wearing out, with and without the unclear failures."""
+    patterns = find_patterns(evidence, groups | cleared, standing)
+    names = {trend.name for trend in patterns.trends}.union(patterns.suspects)
+    counted, settled = (
+        {name: faded(evidence, name, du) for name in names.intersection(rates)}
+        for rates, du in ((groups, evidence.du), (cleared, evidence.settled_du))
     )
+    return patterns, counted, settled

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from followup.assessment.advice.group_alone import GroupAlone
 from followup.assessment.advice.intervals import GroupAdvice, TagChange
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.evidence.exposure import ProofTestCount
@@ -108,7 +109,7 @@ def due_table(evidence: Evidence, safe_dates: pd.DataFrame) -> pd.DataFrame:
     return DUE.of_frame(due.assign(interval_months=due["interval_h"] / MONTH, days_late=due["late_h"] / DAY))
 
 
-def intervals_table(groups: Iterable[GroupAdvice]) -> pd.DataFrame:
+def intervals_table(alone: Mapping[str, GroupAlone], groups: Iterable[GroupAdvice]) -> pd.DataFrame:
     return INTERVALS.of_rows(
         {
             "group": advice.group,
@@ -118,8 +119,8 @@ def intervals_table(groups: Iterable[GroupAdvice]) -> pd.DataFrame:
             "limiting_sif": advice.limiting_sif,
             "reason": advice.reason,
             "tags": advice.tags,
-            "rate_ratio_months": advice.by_rate_ratio and advice.by_rate_ratio / MONTH,
-            "pfd_budget_months": advice.by_pfd_budget and advice.by_pfd_budget / MONTH,
+            "rate_ratio_months": own.by_rate_ratio and own.by_rate_ratio / MONTH,
+            "pfd_budget_months": own.by_pfd_budget and own.by_pfd_budget / MONTH,
             "p_targets_hold": advice.p_targets_hold,
             "tests_per_year_now": advice.tests_per_year_now,
             "tests_per_year": advice.tests_per_year,
@@ -127,10 +128,11 @@ def intervals_table(groups: Iterable[GroupAdvice]) -> pd.DataFrame:
             "cost_per_year": advice.cost,
             "only_tags": ", ".join(advice.only_tags) or None,
             "only_tags_cost_per_year": advice.only_tags_cost,
-            "lambda_du_periodised": advice.periodised_rate,
-            "other_methods": advice.compared,
+            "lambda_du_periodised": own.rate.periodised_mean,
+            "other_methods": own.compared(advice.recommended),
         }
         for advice in groups
+        for own in [alone[advice.group]]
     )
 
 

@@ -15,6 +15,7 @@ from followup.reliability.allocation import required_sil
 
 
 def sifs_table(judgement: Judgement) -> pd.DataFrame:
+    judgement.prepare_figures()
     return SIFS.of_rows(
         _verdict(verdict)
         | _operated(verdict, judgement.evidence.has_test_log)

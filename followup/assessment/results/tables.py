@@ -37,11 +37,7 @@ class Tables(Mapping[str, pd.DataFrame]):
             "failures": lambda: FAILURES.of_frame(
                 evidence.failures.assign(counted=evidence.failures.index.isin(evidence.counted.index))
             ),
-            "intervals": lambda: intervals_table(advice.intervals.groups),
-            "changes": lambda: changes_table(advice.intervals.changes),
             "pooling": lambda: pooling_table(study.rates, evidence.settings.seed),
-            "remedies": lambda: REMEDIES.of_rows(map(vars, advice.intervals.remedies)),
-            "review": lambda: REVIEW.of_frame(advice.review_queue),
             "demands": lambda: TRIPS.of_frame(evidence.trips),
             "tags": lambda: tags_table(evidence),
             "due": lambda: due_table(evidence, advice.safe_dates),
@@ -51,7 +47,12 @@ class Tables(Mapping[str, pd.DataFrame]):
             "rate-history": lambda: rate_history_table(rates),
             "logs": lambda: _logs_table(evidence),
             "unmatched": lambda: UNMATCHED.of_frame(evidence.records.unmatched),
+            # Last, as the plan may still be in the making.
             "alerts": lambda: _alerts_table(alerts()),
+            "intervals": lambda: intervals_table(advice.groups_alone, advice.plan.groups),
+            "changes": lambda: changes_table(advice.plan.changes),
+            "remedies": lambda: REMEDIES.of_rows(map(vars, advice.plan.remedies)),
+            "review": lambda: REVIEW.of_frame(advice.plan.review_queue),
         }
         self._makers = {name: cache(make) for name, make in makers.items()}
 

@@ -82,7 +82,7 @@ def workings_of(study: Study) -> Workings:
         demand_prior=rates.demand_prior,
         demand_log=[coverage.span, *coverage.gaps] if coverage else [],
         fits=[replace(fit, draws={}) for fit in rates.fits],
-        plan_proved_optimal=study.advice.intervals.solution.proved_optimal,
+        plan_proved_optimal=study.advice.plan.proved_optimal,
         pooled_classes={name: list(members) for name, members in rates.pooled_classes.items()},
         faded={name: rate.faded for name, rate in rates.groups.items() if rate.faded},
         observed=rates.patterns.observed,

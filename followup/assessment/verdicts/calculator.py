@@ -73,7 +73,7 @@ class Calculator:
         self._numbers: dict[Structure, int] = {}
         self._shapes: dict[Structure, _Shape] = {}
         self._wholes: dict[str, _Shape] = {}
-        self._elements: dict[tuple[int, float | None], Element] = {}
+        self._elements: dict[tuple[int, float], Element] = {}
         self._departures: dict[tuple[str, Lapse], Departure] = {}
 
     def model(
@@ -88,7 +88,7 @@ class Calculator:
 
         `late` replaces the lateness of some tags' proof tests.
         """
-        phases = self._phases(sif) if lapses & Lapse.STAGGERING else {}
+        phases = self._phases(sif) if self.practice.phases and Lapse.STAGGERING in lapses else {}
         build = partial(self._model, intervals or {}, lapses, phases, late or {})
         own = build(self._shape(part) if part else self._whole(sif), sif.method, sif.ccf_model)
         if part or not sif.demanded_by:
@@ -121,8 +121,8 @@ class Calculator:
         ccf_model: CcfModel,
     ) -> Model:
         number, shape, tags = shaped
-        elements = [self._element(tag, intervals.get(tag)) for tag in tags]
-        departures = [self._departure(tag, lapses) for tag in tags]
+        elements = [self._element(tag, intervals[tag]) if tag in intervals else self.elements[tag] for tag in tags]
+        departures = [self._departure(tag, lapses) if tag in self._departing else NONE for tag in tags]
         if phases:
             departures = [replace(each, phase=phases.get(tag)) for tag, each in zip(tags, departures, strict=True)]
         for place, tag in enumerate(tags if late else ()):
@@ -151,8 +151,6 @@ class Calculator:
         return {*of_groups, *self.observed.own_records, *self.practice.lateness}
 
     def _departure(self, tag: str, lapses: Lapse) -> Departure:
-        if tag not in self._departing:
-            return NONE
         if (tag, lapses) not in self._departures:
             group, record = self.elements[tag].group, self.observed.own_records.get(tag)
             departure = Departure(
@@ -178,11 +176,9 @@ class Calculator:
     def _number(self, shape: Structure) -> int:
         return self._numbers.setdefault(shape, len(self._numbers))
 
-    def _element(self, tag: str, interval: float | None) -> Element:
+    def _element(self, tag: str, interval: float) -> Element:
         """Equal elements are one object, so that their identity can stand in a key."""
         element = self.elements[tag]
-        if interval is None:
-            return element
         if (key := (id(element), interval)) not in self._elements:
             self._elements[key] = retimed(element, interval)
         return self._elements[key]

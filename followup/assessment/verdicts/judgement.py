@@ -1,6 +1,6 @@
 """All the verdicts of a plant."""
 
-from collections.abc import Collection
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.rates.rates import Rates
 from followup.assessment.verdicts.basis import Basis
 from followup.assessment.verdicts.last_year import LastYear, Unavailability
-from followup.assessment.verdicts.models import calculate_together, ranked_rates, share_together, stated_rates
+from followup.assessment.verdicts.models import Model, calculate_together, ranked_rates, share_together, stated_rates
 from followup.assessment.verdicts.reasons import reason, with_impairment
 from followup.assessment.verdicts.undecided import Doubt, doubt_in_words, fewest_decisions
 from followup.assessment.verdicts.verdict import Verdict
@@ -16,13 +16,8 @@ from followup.plant.states import Grade, urgency
 from followup.plant.wording import figure
 
 
-def _prepare(verdicts: Collection[Verdict]) -> None:
-    """Calculate all their figures in one go, which is quicker than as each is asked for."""
-    models = [model for verdict in verdicts for model in (verdict.model, verdict.operated)]
-    calculate_together(models, "pfd", stated_rates)
-    calculate_together(models, "pfh", stated_rates)
-    calculate_together(models, "pfd", ranked_rates)
-    calculate_together(filter(None, (verdict.cautious for verdict in verdicts)), "pfd", stated_rates)
+def _models(verdicts: Iterable[Verdict]) -> Iterator[Model]:
+    return (model for verdict in verdicts for model in (verdict.model, verdict.operated))
 
 
 @dataclass(frozen=True)
@@ -47,8 +42,14 @@ class Judgement:
     def verdicts(self) -> dict[str, Verdict]:
         """With the records that await review counted as DU."""
         verdicts = self.basis.verdicts()
-        _prepare(verdicts.values())
+        calculate_together(_models(verdicts.values()), "pfd", stated_rates)
+        calculate_together(filter(None, (verdict.cautious for verdict in verdicts.values())), "pfd", stated_rates)
         return verdicts
+
+    def prepare_figures(self) -> None:
+        """Calculate what the verdicts did not need in one go, which is quicker than as each is asked for."""
+        calculate_together(_models(self.verdicts.values()), "pfh", stated_rates)
+        calculate_together(_models(self.verdicts.values()), "pfd", ranked_rates)
 
     @cached_property
     def basis_if_cleared(self) -> Basis:
@@ -63,9 +64,7 @@ class Judgement:
             if verdict.long_run_status != "ok" and not self.evidence.pending.keys().isdisjoint(verdict.model.rates)
         ]
         cleared = self.basis_if_cleared.verdicts(doubtful)
-        calculate_together(
-            (each for own in cleared.values() for each in (own.model, own.operated)), "pfd", stated_rates
-        )
+        calculate_together(_models(cleared.values()), "pfd", stated_rates)
         return {
             name: cleared[name]
             for name in doubtful

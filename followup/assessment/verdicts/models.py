@@ -1,8 +1,6 @@
 """A safety function at the plant's rates."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, cached_property, reduce
 from typing import NamedTuple, TypeVar
 
@@ -20,6 +18,7 @@ from followup.reliability.figures import (
     figure_at,
     figures_for_draws,
     figures_together,
+    in_batches,
     is_exact,
     likeness,
 )
@@ -30,8 +29,8 @@ T = TypeVar("T")
 # The quantiles at which draws are screened. Most SIFs have room to spare, so they lie close near the top.
 _RUNGS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.99, 0.997, 1])
 
-# Shares take several arrays of every moment, and a test cycle can be long.
-_SHARED_AT_ONCE = 16
+# Shares and importances take several arrays of every moment, and a test cycle can be long.
+UNCUT_AT_ONCE = 16
 
 # For each of a model's groups, its rate in each of some cases.
 Cases = Callable[["Model"], list[Array]]
@@ -39,7 +38,7 @@ Cases = Callable[["Model"], list[Array]]
 
 @cache
 def _rungs(draws: int) -> Value:
-    return (_RUNGS * (draws - 1)).astype(int)
+    return (_RUNGS * (draws - 1)).astype(np.int32)
 
 
 class Figures(NamedTuple):
@@ -126,46 +125,51 @@ class Model:
         """The share of posterior draws that meet the limit. One draw for each group serves all its tags."""
 
         def calculate() -> float:
-            sure, open_ = self._screened(measure, limit)
-            met = int(np.count_nonzero(meets(self._draws(measure, open_), limit))) if len(open_) else 0
-            return (sure + met) / self._draw_count
+            sure, unsure, which = self._screening(measure, limit)
+            figures = self._draws(measure, np.flatnonzero(np.unpackbits(which))) if unsure else np.empty(0)
+            return (sure + int(np.count_nonzero(meets(figures, limit)))) / self._draw_count
 
         return self.remember(("p", measure, limit), calculate)
 
     def p_bounds(self, measure: Measure, limit: float) -> tuple[float, float]:
         """Between which `p_below` lies. They cost far less than it does."""
-
-        def calculate() -> tuple[float, float]:
-            sure, open_ = self._screened(measure, limit)
-            return sure / self._draw_count, (sure + len(open_)) / self._draw_count
-
-        return self.remember(("bounds", measure, limit), calculate)
+        sure, unsure, _ = self._screening(measure, limit)
+        return sure / self._draw_count, (sure + unsure) / self._draw_count
 
     def is_likely(self, measure: Measure, limit: float, level: float) -> bool:
         """Whether `p_below` reaches a level."""
         least, most = self.p_bounds(measure, limit)
         return least >= level or (most >= level and self.p_below(measure, limit) >= level)
 
-    @property
+    @cached_property
     def _draw_count(self) -> int:
         return next(iter(self.rates.values())).settings.draws
 
+    def _screening(self, measure: Measure, limit: float) -> tuple[int, int, Value]:
+        """As `_screened`, with the draws to be calculated counted, and packed into bits."""
+
+        def calculate() -> tuple[int, int, Value]:
+            sure, unsure = self._screened(measure, limit)
+            return sure, int(np.count_nonzero(unsure)), np.packbits(unsure)
+
+        return self.remember(("screened", measure, limit), calculate)
+
     def _screened(self, measure: Measure, limit: float) -> tuple[int, Value]:
-        """How many draws surely meet a PFD limit, and which must be calculated.
+        """How many draws surely meet a PFD limit, and for each draw whether it must be calculated.
 
         PFD rises with every rate. So if the groups' k-th lowest rates together meet the limit, so
         does every draw that ranks no higher in any group; and likewise for missing it.
         """
         if measure != "pfd":
-            return 0, np.arange(self._draw_count)
+            return 0, np.ones(self._draw_count, dtype=bool)
         met = meets(self.in_cases("pfd", ranked_rates), limit).tolist()
         passed = met.index(False) if False in met else len(met)
         if passed == len(met):
-            return self._draw_count, np.empty(0, dtype=int)
+            return self._draw_count, np.zeros(self._draw_count, dtype=bool)
         ranks, rungs = [rate.ranks for rate in self.rates.values()], _rungs(self._draw_count)
         sure = reduce(np.maximum, ranks) <= (rungs[passed - 1] if passed else -1)
         hopeless = reduce(np.minimum, ranks) >= rungs[passed]
-        return int(np.count_nonzero(sure)), np.flatnonzero(~(sure | hopeless))
+        return int(np.count_nonzero(sure)), ~(sure | hopeless)
 
     def interval(self, measure: Measure) -> tuple[float, float]:
         """The figure's 90% interval over the posterior draws."""
@@ -221,7 +225,7 @@ class ChainModel(Model):
 
     def _screened(self, measure: Measure, limit: float) -> tuple[int, Value]:
         """A ratio need not rise with every rate, so each draw is calculated."""
-        return 0, np.arange(self._draw_count)
+        return 0, np.ones(self._draw_count, dtype=bool)
 
     def shares(self, measure: Measure) -> dict[str, float]:
         return (self.joint if self.joint and measure == "pfd" else self.own).shares(measure)
@@ -242,15 +246,23 @@ def _by_group(parts: Iterable[Contribution]) -> dict[str, float]:
     return shares
 
 
-def _alike(models: Iterable[Model], unknown: Hashable) -> list[list[Model]]:
-    """Models of one structure and test plan cost little more together than one does alone."""
-    alike: dict[Hashable, list[Model]] = defaultdict(list)
-    for model in dict.fromkeys(models):
-        # One that cannot be calculated says so when it is asked.
-        with suppress(FollowupError):
-            if unknown not in model._known:
-                alike[model.likeness].append(model)
-    return [same for same in alike.values() if len(same) > 1]
+def _alike(models: Iterable[Model], unknown: Hashable, most: int | None = None) -> Iterator[list[Model]]:
+    """Batches of the models that still lack a result."""
+
+    def likeness_of(model: Model) -> Hashable:
+        try:
+            return model.likeness
+        except FollowupError:
+            # One that cannot be calculated says so when it is asked.
+            return model
+
+    lacking = [model for model in dict.fromkeys(models) if unknown not in model._known]
+    return (same for same in in_batches(lacking, likeness_of, most) if len(same) > 1)
+
+
+def means_of(models: Sequence[Model]) -> list[Array]:
+    """For each group of these models of one likeness, its mean rate in each."""
+    return list(np.array([list(model.means.values()) for model in models]).T)
 
 
 def calculate_together(models: Iterable[Model], measure: Measure, cases: Cases) -> None:
@@ -263,12 +275,10 @@ def calculate_together(models: Iterable[Model], measure: Measure, cases: Cases) 
 
 def share_together(models: Iterable[Model], measure: Measure) -> None:
     """Have `shares` ready."""
-    for same in _alike(models, ("shares", measure)):
-        for some in (same[first : first + _SHARED_AT_ONCE] for first in range(0, len(same), _SHARED_AT_ONCE)):
-            rates = list(np.array([list(model.means.values()) for model in some]).T)
-            parts = contributions_together([model.actual for model in some], measure, rates)
-            for model, own in zip(some, parts, strict=True):
-                model._known["shares", measure] = _by_group(own)
+    for same in _alike(models, ("shares", measure), UNCUT_AT_ONCE):
+        parts = contributions_together([model.actual for model in same], measure, means_of(same))
+        for model, own in zip(same, parts, strict=True):
+            model._known["shares", measure] = _by_group(own)
 
 
 def at_together(models: Sequence[Model], measure: Measure, rates: Sequence[Array]) -> Array:

@@ -1,6 +1,7 @@
 """What is required of a SIF at a given demand rate. Demand rates here are per year."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 from followup.assessment.rates.demands import designed_for_high_demand
@@ -35,7 +36,7 @@ class Requirement:
         """What its time without protection is held against, whichever measure decides."""
         return self.binding.get("pfd", self.limits["pfd"])
 
-    @property
+    @cached_property
     def binding(self) -> dict[Measure, float]:
         """Every limit that must be met."""
         return {self.measure: self.limit} | ({"pfd": self.kept_pfd_limit} if self.kept_pfd_limit else {})

@@ -1,6 +1,5 @@
 """How few decisions could settle a verdict that rests on unreviewed records."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from followup.assessment.verdicts.models import Model, at_together
 from followup.assessment.verdicts.verdict import Verdict
-from followup.plant.element import Measure
 from followup.plant.wording import counted, spoken
 from followup.reliability.bands import meets
+from followup.reliability.figures import in_batches
 
 _MEAN, _PLANNING = 1, 2
 # The numbers of decisions that are tried in one pass of the search.
@@ -37,11 +36,9 @@ class Doubt(NamedTuple):
 
 
 def fewest_decisions(doubts: Mapping[str, Doubt]) -> dict[str, Fewest]:
-    alike, found = defaultdict(list), dict[str, Fewest]()
-    for name, doubt in doubts.items():
-        alike[doubt.model.likeness, doubt.counted_in.tightest[0]].append(name)
-    for (_, measure), names in alike.items():
-        found.update(zip(names, _search([doubts[name] for name in names], measure), strict=True))
+    found: dict[str, Fewest] = {}
+    for names in in_batches(doubts, lambda name: (doubts[name].model.likeness, doubts[name].counted_in.tightest[0])):
+        found.update(zip(names, _search([doubts[name] for name in names]), strict=True))
     return found
 
 
@@ -60,11 +57,12 @@ def _ways(doubt: Doubt) -> list[tuple[float, ...]]:
     ]
 
 
-def _search(doubts: Sequence[Doubt], measure: Measure) -> list[Fewest]:
+def _search(doubts: Sequence[Doubt]) -> list[Fewest]:
     """The records are taken in the order of what each adds to the figure. The axes are SIF, way, trial and group."""
     models, ways = [doubt.model for doubt in doubts], np.array(list(map(_ways, doubts))).transpose(0, 2, 1)[:, :, None]
     waiting, starts, ends = ways[:, :1].astype(int), ways[:, 1:3], ways[:, 3:]
     limits = np.array([doubt.counted_in.tightest[1] for doubt in doubts])[:, None, None]
+    measure = doubts[0].counted_in.tightest[0]
     steps, groups = (ends - starts) / np.maximum(waiting, 1), waiting.shape[-1]
 
     def figures(decided: np.ndarray) -> np.ndarray:

@@ -1,7 +1,6 @@
 """From paths to tables. Each sheet is read, passed over with a word, or asked about."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from hashlib import sha256
@@ -38,16 +37,6 @@ from followup.plant.wording import listed
 
 _PROSE = ("description", "long_text", "failure_mode")
 _NO_HEADER = "No header row was found. See docs/input.md for the names of the columns."
-
-
-@contextmanager
-def about(file: str) -> Iterator[None]:
-    """Put the file's name before any error."""
-    try:
-        yield
-    except FollowupError as error:
-        error.args = (f"{file}: {error}",)
-        raise
 
 
 @dataclass(frozen=True)

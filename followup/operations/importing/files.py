@@ -8,7 +8,7 @@ from pathlib import Path
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.layout.contents import Contents
 from followup.ingest.layout.kinds import OF_REGISTER
-from followup.ingest.layout.reading import Guidance, Reading, about, read_files
+from followup.ingest.layout.reading import Guidance, Reading, read_files
 from followup.ingest.layout.site_mapping import Layout, SiteMapping, layout_key
 from followup.ingest.logs.rows import Site
 from followup.operations.importing.logs import LogImport
@@ -16,7 +16,7 @@ from followup.operations.importing.preview import preview_change
 from followup.operations.importing.register import import_register
 from followup.operations.importing.summary import ImportSummary
 from followup.operations.workspace import Workspace, check_plant_name
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, about
 from followup.plant.receipt import Receipt
 from followup.plant.register import folded
 from followup.store import journal

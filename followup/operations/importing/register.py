@@ -7,13 +7,12 @@ from datetime import date
 
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.layout.kinds import REQUIRED
-from followup.ingest.layout.reading import about
 from followup.ingest.layout.tables import Table
 from followup.ingest.register.checks import build_register
 from followup.ingest.register.flat import derive
 from followup.ingest.register.rows import RegisterTable, read_register_table
 from followup.operations.importing.summary import TableSummary, receipt_of
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, about
 from followup.plant.register import TABLES, Plant
 from followup.plant.register_history import Change, changes_between
 from followup.plant.settings import Settings

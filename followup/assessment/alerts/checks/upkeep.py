@@ -20,7 +20,7 @@ _RECENT = pd.Timedelta(days=30)
 
 @checks(AlertKind.INTERVAL_TOO_LONG)
 def long_intervals(study: Study) -> Iterator[Alert]:
-    for advice in study.advice.intervals.groups:
+    for advice in study.advice.plan.groups:
         if advice.shortens:
             limiting = advice.limiting_sif
             if limiting and study.judgement.long_run_grade(limiting) not in ("ok", "unverified"):
