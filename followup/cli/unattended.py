@@ -44,19 +44,18 @@ def nightly(
 ) -> None:
     """Pull and import what is new, run, write the reports and send notices."""
     from followup.operations.config import destinations_only
+    from followup.operations.forking import apart_for
     from followup.operations.nightly import delivery, night
     from followup.operations.nightly.inbox import REPORTS
     from followup.operations.nightly.intake import cause_of
     from followup.operations.nightly.schedule import zone_of
-    from followup.reports.formats import FORMATS, render_report, report_name
+    from followup.reports.formats import render_reports, report_name
 
     def publish(run: "StoredRun") -> None:
         # The same names every night, as any older run's report can be written again.
-        for kind in FORMATS:
-            path, content = (
-                (reports or inbox / REPORTS) / f"{run.identity.plant}-report.{kind}",
-                render_report(run, kind),
-            )
+        apart = apart_for(run.record.counts["sifs"]) if context.obj.own_process else None
+        for kind, content in render_reports(run, apart):
+            path = (reports or inbox / REPORTS) / f"{run.identity.plant}-report.{kind}"
             try:
                 save(path, content)
             except FollowupError:

@@ -1,4 +1,4 @@
-"""Working out a part of an assessment on a second processor.
+"""Doing a part of the work on a second processor.
 
 A forked process has all that this one has worked out, at no cost. That is safe only on Linux, and in a process that
 does nothing else: the lock of another thread, or the threads of a solver that has run before, would never wake in it.
@@ -14,11 +14,20 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from followup.assessment.apart import Apart
+
 T = TypeVar("T")
+
+_FEWEST_SIFS = 200
 
 
 def can_fork() -> bool:
     return sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
+
+
+def apart_for(sifs: int) -> Apart | None:
+    """A small plant is done before a second process could help."""
+    return forked if sifs >= _FEWEST_SIFS and can_fork() else None
 
 
 def forked(work: Callable[[], T]) -> Callable[[], T]:

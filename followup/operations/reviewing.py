@@ -48,6 +48,9 @@ def decide(workspace: Workspace, plant: str | None, reviews: Sequence[Review], l
     with workspace.state(plant) as state:
         decisions = load_decisions(state)
     failures = _failures(workspace, state.plant, reviews)
+    if not like:
+        asked = {name for review in reviews for name in (review.failure.casefold(), review.failure.lstrip("0"))}
+        failures = failures[[name.casefold() in asked for name in failures["id"].tolist()]]
     standing: dict[tuple[str, str], tuple[str, str, str | None, str]] = {
         (d.failure, d.tag): (d.fingerprint, d.failure_class, d.mark, d.reason) for d in decisions
     }
@@ -102,7 +105,7 @@ def _failures(workspace: Workspace, plant: str, reviews: Sequence[Review]) -> pd
         fresh = last and all(entry.action in _LEAVE_RECORDS for entry in state.entries(after=last.entry_id))
     if last and fresh and (run := StoredRun(workspace.database, last)).views["review"]["batch"].notna().all():
         failures, groups = run.views["failures"], run.views["groups"]
-        if set(failures["id"]).issuperset(review.failure for review in reviews):
+        if set(failures["id"].tolist()).issuperset(review.failure for review in reviews):
             return failures.assign(equipment_class=failures["group"].map(groups.set_index("group")["equipment_class"]))
     evidence = evidence_today(workspace, plant)
     classes = {name: group.equipment_class for name, group in evidence.registers.ever.groups.items()}

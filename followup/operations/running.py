@@ -8,7 +8,7 @@ from typing import get_args
 from followup import __version__
 from followup.assessment.assess import Assessment, assess
 from followup.bayes.fits import Fit, Request, Sampler
-from followup.operations.forking import can_fork, forked
+from followup.operations.forking import apart_for
 from followup.operations.peers import peers_of
 from followup.operations.stored_run import StoredRun, alerts_before, day_following, open_run
 from followup.operations.workspace import Workspace
@@ -17,9 +17,6 @@ from followup.plant.states import Grade, Sampling
 from followup.store import runs
 from followup.store.history import load_plant
 from followup.store.registers import register_version
-
-# A smaller plant is done before a second process could help.
-_SIFS_FOR_FORKING = 200
 
 
 def run(
@@ -67,7 +64,7 @@ def _run(
             raise FollowupError(f"The plant '{plant}' has no register yet. Import its groups, tags and SIFs first.")
         workspace.progress.step("Assessing")
         sampler = None if quick else partial(_fit, workspace, sample=sampling == "full")
-        apart = forked if fork and len(register.sifs) >= _SIFS_FOR_FORKING and can_fork() else None
+        apart = apart_for(len(register.sifs)) if fork else None
         result = assess(register, history, settings, sampler=sampler, peers=peers, previous_alerts=alerts, apart=apart)
         workspace.progress.step("Storing the run")
         readings = result.evidence.reader.readings

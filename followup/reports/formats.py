@@ -3,10 +3,12 @@
 import csv
 import io
 import json
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from followup.assessment.apart import Apart
 from followup.assessment.results.declaration import Type
 from followup.reports.fields import field
 from followup.reports.run import Run
@@ -27,6 +29,15 @@ def render_report(run: Run, kind: Format, only_intervals: bool = False) -> bytes
         return workbooks.report_workbook(run, only_intervals)
     document = report(run, only_intervals, on_paper=kind == "pdf")
     return pdf.render_pdf(document) if kind == "pdf" else html.render_html(document)
+
+
+def render_reports(run: Run, apart: Apart | None = None) -> Iterator[tuple[Format, bytes]]:
+    """In every format. A large plant's workbook takes as long as the other two, so it can be written `apart`."""
+    from followup.reports.workbooks import prepared_report
+
+    workbook = apart(prepared_report(run)) if apart else None
+    for kind in FORMATS:
+        yield kind, workbook() if workbook and kind == "xlsx" else render_report(run, kind)
 
 
 def report_name(run: Run, kind: Format, only_intervals: bool = False) -> str:

@@ -50,13 +50,14 @@ class Workbook:
             sheet.set_column(index, index, min(max(longest, len(each.label) * 0.6, 10) + 3, 70))
             sheet.write_string(0, index, each.label, self.heading)
         formats = [self._formats.get(each.type) for each in about]
-        for row, values in enumerate(zip(*columns, strict=True), start=1):
-            for index, value in enumerate(values):
+        for index, (values, shown) in enumerate(zip(columns, formats, strict=True)):
+            write = {"f": sheet.write_number, "M": sheet.write_datetime}.get(frame.dtypes.iloc[index].kind, sheet.write)
+            for row, value in enumerate(values, start=1):
                 if isinstance(value, str):
                     if value:
                         sheet.write_string(row, index, value[:_LONGEST_TEXT])
                 elif value is not None:
-                    sheet.write(row, index, value, formats[index])
+                    write(row, index, value, shown)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, max(len(frame), 1), len(about) - 1)
         return sheet

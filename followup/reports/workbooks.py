@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import get_args
 
 import pandas as pd
@@ -34,28 +34,38 @@ _FINDINGS = 40
 
 
 def report_workbook(run: Run, only_intervals: bool = False) -> bytes:
-    target = io.BytesIO()
-    with workbook(target) as book:
-        attention = [(each.cause, each.message) for each in headlines.live_findings(run).head(_FINDINGS).itertuples()]
-        rows = [
-            ("The run",),
-            *identity_rows(run),
-            ("Verdicts", headlines.verdict_line(run)),
-            ("Test intervals", plan_summary(run)),
-            ("What needs attention",),
-            *attention,
-            ("Judge these before changing an interval",),
-            *BEFORE_CHANGING.items,
-        ]
-        book.notes("Summary", rows, (42, 130))
-        for title, view in (_INTERVAL_SHEETS | ({} if only_intervals else _OTHER_SHEETS)).items():
-            table = worst_first(run.views[view]) if view == "sifs" else run.views[view]
-            book.table(title, table.drop(columns="fingerprint", errors="ignore"))
-        if not only_intervals:
-            book.table("Findings", run.findings())
-            book.table("Alerts", run.alerts())
-            book.table("Impairments", run.impairments())
-    return target.getvalue()
+    return prepared_report(run, only_intervals)()
+
+
+def prepared_report(run: Run, only_intervals: bool = False) -> Callable[[], bytes]:
+    """What writes the report's workbook. It has no further need of the database."""
+    attention = [(each.cause, each.message) for each in headlines.live_findings(run).head(_FINDINGS).itertuples()]
+    rows = [
+        ("The run",),
+        *identity_rows(run),
+        ("Verdicts", headlines.verdict_line(run)),
+        ("Test intervals", plan_summary(run)),
+        ("What needs attention",),
+        *attention,
+        ("Judge these before changing an interval",),
+        *BEFORE_CHANGING.items,
+    ]
+    tables = {
+        title: worst_first(run.views[view]) if view == "sifs" else run.views[view]
+        for title, view in (_INTERVAL_SHEETS | ({} if only_intervals else _OTHER_SHEETS)).items()
+    }
+    if not only_intervals:
+        tables |= {"Findings": run.findings(), "Alerts": run.alerts(), "Impairments": run.impairments()}
+
+    def write() -> bytes:
+        target = io.BytesIO()
+        with workbook(target) as book:
+            book.notes("Summary", rows, (42, 130))
+            for title, table in tables.items():
+                book.table(title, table.drop(columns="fingerprint", errors="ignore"))
+        return target.getvalue()
+
+    return write
 
 
 def review_workbook(queue: pd.DataFrame) -> bytes:

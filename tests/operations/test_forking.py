@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from followup.operations.forking import can_fork
@@ -14,8 +15,8 @@ pytestmark = pytest.mark.skipif(not can_fork(), reason="It takes Linux and two p
 FORKING_RUN = """
 import os
 from followup.cli import main
-from followup.operations import running
-running._SIFS_FOR_FORKING = 1
+from followup.operations import forking
+forking._FEWEST_SIFS = 1
 os.register_at_fork(after_in_parent=lambda: print("Forked."))
 main({})
 """
@@ -31,6 +32,17 @@ def test_a_run_on_two_processors_equals_one_on_one(sample):
     assert python(FORKING_RUN.format(""), *RUN).count("Forked.") >= 3
     assert "comes out the same" in sample("run", "--verify", 2).out
     assert sample.show("intervals") == sample.show("intervals", "--run", 1)
+
+
+def test_a_night_writes_its_workbook_in_a_second_process(sample):
+    Path("inbox").mkdir()
+    assert "Forked." in python(FORKING_RUN.format(""), "nightly", "--inbox", "inbox", *RUN[1:])
+    sample("report", "--format", "xlsx", "--out", "here.xlsx")
+    there, here = (
+        pd.read_excel(name, None, engine="calamine") for name in ("inbox/reports/main-report.xlsx", "here.xlsx")
+    )
+    assert list(there) == list(here)
+    assert all(there[sheet].equals(here[sheet]) for sheet in here)
 
 
 def test_a_program_that_calls_the_command_is_never_forked(sample):

@@ -1,11 +1,14 @@
 """One night: for each plant, pull and import what is new, run, write the reports and send notices."""
 
+import gc
 from collections import ChainMap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 from urllib.parse import urlencode
+
+import pyarrow as pa
 
 from followup.operations.nightly.delivery import deliver, outage_was_told
 from followup.operations.nightly.inbox import Inbox, abandoned_in, files_in
@@ -112,13 +115,21 @@ def _one_plant(workspace: Workspace, orders: Orders, inbox: Inbox, plants: list[
         loose = inbox.loose_files() if default_plant(plants) == plant else []
         intake.take([*grown, *loose, *(file for folder in folders for file in files_in(folder))])
         intake.note_abandoned([file for folder in folders for file in abandoned_in(folder)])
+        _free_memory()
         outcome.run = run(workspace, plant, as_of=orders.as_of, quick=orders.quick)
+        _free_memory()
         workspace.progress.step("Writing the reports")
         orders.publish(outcome.run)
     except Exception as error:
         outcome.failure = workspace.database.without_password(cause_of(error))
     outcome.failure = " ".join(filter(None, [outcome.failure, *intake.stuck]))
     outcome.recovered = _close(workspace, plant, night, outcome.run, outcome.failure)
+
+
+def _free_memory() -> None:
+    """Each step of a night has its own libraries, which cannot use what the one before has left lying."""
+    gc.collect()
+    pa.default_memory_pool().release_unused()
 
 
 def _close(
