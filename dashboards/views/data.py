@@ -6,10 +6,11 @@ import streamlit as st
 
 from followup.assessment.alerts.kinds import AlertKind
 from followup.assessment.results.views.database import RECEIPTS, RUNS
-from followup.operations.corrections import confirm_an_import, dismiss, open_rejects
+from followup.operations.corrections import confirm_an_import, dismiss, match, open_rejects
 from followup.operations.exporting import register_in_force
 from followup.operations.running import run
 from followup.operations.views import view
+from followup.plant.matching import NearMisses
 from followup.reports import headlines
 from followup.reports.document import Bullets
 from followup.reports.register_workbook import register_workbook
@@ -63,7 +64,9 @@ def draw(visit: Visit) -> None:
             visit.show([Bullets(list(files.items()))])
         heading("Names that are not in the register")
         visit.table(unmatched, list(unmatched.columns), "unmatched", "Every record matches a tag or a SIF.")
-        _dismissal(visit, rejects["reject"].tolist(), unmatched.loc[~unmatched["dismissed"], "name"].unique().tolist())
+        names = unmatched.loc[~unmatched["dismissed"], "name"].unique().tolist()
+        _matching(visit, names)
+        _dismissal(visit, rejects["reject"].tolist(), names)
     with tabs[2]:
         if st.button("Run now", disabled=visit.barred):
             with explained(), st.spinner("Assessing"):
@@ -89,6 +92,27 @@ def _confirmation(visit: Visit, imports: list[int]) -> None:
                 with explained():
                     confirm_an_import(visit.workspace, visit.plant, number, reason)
                     visit.changed(f"Import {number} is confirmed.")
+
+
+def _matching(visit: Visit, names: list[str]) -> None:
+    if names and not visit.barred:
+        register = visit.run.register
+        suggested = NearMisses(register).suggestions(names)
+        with st.expander("Match names to the register", expanded=bool(suggested)), st.form("match", border=False):
+            taken = st.multiselect(
+                "As suggested",
+                list(suggested),
+                list(suggested),
+                format_func=lambda name: f"{name} is {suggested[name]}",
+            )
+            left, right = st.columns(2)
+            other = left.selectbox("Another name", names, index=None)
+            known = right.selectbox("What it stands for", [*register.tags, *register.sifs], index=None)
+            reason = st.text_input("How you know")
+            if st.form_submit_button("Match"):
+                meant = {name: suggested[name] for name in taken} | ({other: known} if other and known else {})
+                with explained():
+                    visit.changed(match(visit.workspace, visit.plant, reason, meant))
 
 
 def _dismissal(visit: Visit, rejects: list[int], names: list[str]) -> None:

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from followup.classify.doubts import against_dd, against_du, against_harmless, against_safe
-from followup.classify.lexicon import without_identifiers
+from followup.classify.lexicon import NUMBER, UNKNOWN, without_identifiers
 from followup.classify.markup import without_markup
 from followup.classify.reading import Reading, Sign
 from followup.classify.remarks import without_fail_action, words_of_failure
@@ -114,6 +114,17 @@ class Classifier:
         kind = self.rules.equipment.get(record.equipment_class, Equipment())
         words = words_of_failure(text, self._reader.clauses(text, kind.traits))
         return Sign("failed as found", "FTF", words) if words else None
+
+    def is_foreign(self, text: str) -> bool:
+        """Whether it is a sentence of which hardly a word is known. Names, and 'OK', are the same in any language."""
+        clauses = self._reader.clauses(without_identifiers(text[:300]), frozenset())
+        said = [
+            pair for each in clauses for pair in zip(each.words, each.roles, strict=True) if len(pair[0].written) > 1
+        ]
+        known = sum(role not in (UNKNOWN, NUMBER) and word.written.lower() != "ok" for word, role in said)
+        strange = sum(role == UNKNOWN and word.written.isalpha() and len(word.written) > 3 for word, role in said)
+        named = all(word.written.istitle() for word, _ in said)
+        return strange > 2 and strange > 3 * known and not named
 
     def shows_danger(self, text: str) -> bool:
         """Whether a text or a code would tell of a dangerous failure on some common kind of equipment."""

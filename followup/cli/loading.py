@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from followup.cli.files import save
-from followup.cli.options import By, ConfigFile, Db, PlantName, Reason, day_option, one_of, opened
+from followup.cli.options import By, ConfigFile, Db, PlantName, Reason, day_option, one_of, opened, pairs
 from followup.cli.terminal import out, say
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
@@ -136,6 +136,33 @@ def rejects(
 
 
 @app.command()
+def match(
+    context: typer.Context,
+    reason: Reason,
+    name: Annotated[
+        list[str] | None,
+        typer.Option("--name", metavar="NAME=KNOWN", help="A log's name, and the tag or SIF that it is. Repeatable."),
+    ] = None,
+    suggested: Annotated[
+        bool, typer.Option("--suggested", help="Every unmatched name that is nearly one of the register's.")
+    ] = False,
+    plant: PlantName = None,
+    by: By = None,
+    db: Db = None,
+    config: ConfigFile = None,
+) -> None:
+    """Say which tag or SIF an unmatched name stands for."""
+    from followup.operations import corrections
+
+    if not name and not suggested:
+        raise typer.BadParameter("Give --name NAME=KNOWN, or --suggested.")
+    with opened(context, db, config, by) as workspace:
+        out(
+            f"{corrections.match(workspace, plant, reason, pairs(name, '--name'), suggested)} The next run takes it in."
+        )
+
+
+@app.command()
 def dismiss(
     context: typer.Context,
     reason: Reason,
@@ -153,14 +180,14 @@ def dismiss(
     ] = None,
     number: Annotated[
         int | None,
-        typer.Option("--import", metavar="N", help="An import whose undated change of groups is a correction."),
+        typer.Option("--import", metavar="N", help="An import that has raised a finding, and is in order."),
     ] = None,
     plant: PlantName = None,
     by: By = None,
     db: Db = None,
     config: ConfigFile = None,
 ) -> None:
-    """Stop the alert for rejected rows, unmatched names, an unread file or moved records."""
+    """Stop the alert for rejected rows, unmatched names, an unread file or a doubted import."""
     from followup.operations import corrections
 
     if sum(map(bool, (reject or name or all_unmatched, file, number))) != 1:
@@ -168,7 +195,7 @@ def dismiss(
     with opened(context, db, config, by) as workspace:
         if number:
             corrections.confirm_an_import(workspace, plant, number, reason)
-            out(f"Import {number} is on record as a correction. The next run takes it into account.")
+            out(f"Import {number} is on record as being in order. The next run takes it into account.")
             return
         if file:
             corrections.dismiss_file(workspace, plant, file, reason)

@@ -1,6 +1,6 @@
-"""Withdrawing an import, dismissing what needs no mending, and acknowledging alerts. Each goes on the record."""
+"""Withdrawing, matching names, dismissing what needs no mending, and acknowledging alerts. Each goes on the record."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from followup.assessment.alerts.tracking import with_causes
@@ -8,11 +8,11 @@ from followup.classify.rulebook import load_rulebook
 from followup.ingest.register.checks import build_register
 from followup.operations.stored_run import open_run
 from followup.operations.workspace import Workspace, required_reason
-from followup.plant.errors import FollowupError
+from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import Reject
 from followup.plant.logs import LOGS
 from followup.plant.matching import NearMisses, unknown_names
-from followup.plant.register import folded
+from followup.plant.register import Plant, folded
 from followup.plant.wording import counted, listed
 from followup.store import journal
 from followup.store.history import open_regroupings
@@ -23,13 +23,15 @@ from followup.store.rejects import (
     dismiss_names,
     dismissed_names,
     load_rejects,
+    match_names,
+    matched_names,
     refused_files,
     save_refusals,
     settle_rejects,
 )
 from followup.store.reviews import save_acknowledgements
 
-_WITHDRAWABLE = ("import", "rule", "acceptance", "record", "deferral")
+_WITHDRAWABLE = ("import", "rule", "acceptance", "record", "deferral", "match")
 
 
 def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) -> None:
@@ -77,17 +79,8 @@ def dismiss(
             raise FollowupError(
                 f"There is no open reject {listed(sorted(map(str, unknown)))}. See 'followup show rejects'."
             )
-        unmatched: dict[str, str] = {}
         register = load_register_history(state).ever
-        if names or all_unmatched:
-            dismissed = dismissed_names(state)
-            unmatched = {
-                folded(name): name
-                for log in LOGS.values()
-                for name in unknown_names(register, log, current_records(state, log.name), prefixes, dismissed)
-            }
-        if known := [name for name in names if folded(name) not in unmatched]:
-            raise FollowupError(f"No unmatched record has the name {listed(known)}. See 'followup show unmatched'.")
+        unmatched = _unmatched(state, register, prefixes, names) if names or all_unmatched else {}
         chosen = {folded(name): unmatched[folded(name)] for name in names}
         spared = ""
         if all_unmatched:
@@ -103,6 +96,45 @@ def dismiss(
     rows = [counted(len(set(rejects)), "rejected row")] if rejects else []
     future = " Later records of those names will raise no alert." if chosen else ""
     return f"Dismissed {listed([*rows, *chosen.values()], 10)}.{future}{spared}"
+
+
+def _unmatched(
+    state: journal.State, register: Plant, prefixes: tuple[str, ...], named: Iterable[str]
+) -> dict[str, str]:
+    """The open unknown names, by their folded form. Those `named` must be among them."""
+    known, dismissed = register.also_calling(matched_names(state)), dismissed_names(state)
+    unmatched = {
+        folded(name): name
+        for log in LOGS.values()
+        for name in unknown_names(known, log, current_records(state, log.name), prefixes, dismissed)
+    }
+    if strangers := [name for name in named if folded(name) not in unmatched]:
+        raise FollowupError(f"No unmatched record has the name {listed(strangers)}. See 'followup show unmatched'.")
+    return unmatched
+
+
+def match(
+    workspace: Workspace, plant: str | None, reason: str, meant: Mapping[str, str], suggested: bool = False
+) -> str:
+    """Say which tag or SIF each unmatched name stands for; with `suggested`, every near miss. Returns what was done."""
+    plant, reason = workspace.plant_name(plant), required_reason(reason)
+    prefixes = workspace.config.of(plant).settings.tag_prefixes
+    with workspace.writing() as connection:
+        state = journal.record(connection, plant, "match", workspace.user, reason)
+        register = load_register_history(state).ever
+        unmatched = _unmatched(state, register, prefixes, meant)
+        chosen = NearMisses(register).suggestions(unmatched.values()) if suggested else {}
+        for name, written in meant.items():
+            if not (own := register.tag_named(written) or register.sif_named(written)):
+                raise FollowupError(
+                    "The register has no tag or SIF "
+                    f"'{written}'.{did_you_mean(written, [*register.tags, *register.sifs])}"
+                )
+            chosen[unmatched[folded(name)]] = own
+        if not chosen:
+            raise FollowupError("There is nothing to match. See 'followup show unmatched'.")
+        match_names(state, {folded(name): own for name, own in chosen.items()})
+    return f"Matched {listed([f'{name} to {own}' for name, own in chosen.items()], 20)}. It is entry {state.entry}."
 
 
 def dismiss_file(workspace: Workspace, plant: str | None, name: str, reason: str) -> None:

@@ -111,7 +111,8 @@ class History:
 
     Times are the plant's wall clock, and missing text is "". `observed[log]` holds the
     (from, to) dates that its imports declared. `dismissed` holds the folded names that are
-    known to lie outside the register. `rejects` are those that are still open.
+    known to lie outside the register, and `matched` those that stand for one of its own. `rejects`
+    are those that are still open.
 
     `overwritten[log]` has the revisions that later ones replaced. `earlier_registers` were in
     force before the present one, each until its day, and `regroupings` are the undated moves
@@ -143,6 +144,7 @@ class History:
     actions: Sequence[Action] = ()
     failed_sources: Mapping[str, str] = field(default_factory=dict)
     readings: Readings | None = None
+    matched: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def now(self) -> pd.Timestamp:

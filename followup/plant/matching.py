@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from difflib import get_close_matches
+from functools import cached_property
 
 import pandas as pd
 
@@ -13,6 +14,8 @@ from followup.plant.spelling import squashed
 from followup.plant.structure import tags_in
 
 _EDGE = re.compile(r"[-./_ ]")
+_WORDS = re.compile(r"\s+[-–(]?\s*[^\W\d]{2}")
+_ALARM = re.compile(r"(?<![A-Z])[PLTFA]D?[ASZ]{1,2}(?:HH?|LL?)(?![A-Z])")
 
 
 def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...]) -> tuple[pd.DataFrame, pd.Series]:
@@ -74,29 +77,47 @@ def unknown_names(
 class NearMisses:
     def __init__(self, plant: Plant) -> None:
         self._names = {_skeleton(name): name for name in (*plant.sifs, *plant.tags)}
-        self._tags = plant.tags
+        self._plant, self._tags = plant, plant.tags
         self._searches = 0
 
     def meant(self, name: str) -> str | None:
-        """The known name that this one differs from only in its signs, its zeros or a prefix."""
+        """The known name that this one differs from only in its signs, its zeros, a prefix or words that follow it.
+
+        Or the sensor whose alarm it is, as PAHH-101 is PT-101's.
+        """
         starts = [0, *(edge.end() for edge in _EDGE.finditer(name))]
-        return next(filter(None, (self._names.get(_skeleton(name[start:])) for start in starts)), None)
+        parts = [*(name[start:] for start in starts), *(name[: gap.start()] for gap in _WORDS.finditer(name))]
+        found = next(filter(None, (self._names.get(_skeleton(part)) for part in parts)), None)
+        return found or (self._sensors.get(_loop(name)) if _ALARM.search(name.upper()) else None)
+
+    def suggestions(self, names: Iterable[str]) -> dict[str, str]:
+        return {name: meant for name in names if (meant := self.meant(name)) and meant != name}
+
+    @cached_property
+    def _sensors(self) -> dict[str, str]:
+        sifs = [sif for sif in self._plant.sifs.values() if sif.sensors]
+        return {_loop(tag): tag for sif in reversed(sifs) for tag in reversed(tags_in(sif.subsystems["sensors"]))}
 
     def hint(self, name: str) -> str:
         """What to do about a name, or nothing where no known name is like it."""
         if meant := self.meant(name):
             if meant == name:
-                return "A trip is a demand only where its tag is among a SIF's sensors."
+                return "It is in the register, but as something else. A demand needs a SIF or one of its sensors."
             if meant not in self._tags:
-                return f"Is it {meant}? Mend the log, or translate the name in a mapping file."
+                return f"Is it {meant}? Match it, or mend the log."
             for edge in _EDGE.finditer(name):
                 if folded(name[edge.end() :]) == folded(meant):
                     return f"Is it {meant}? Add '{name[: edge.end()]}' to tag_prefixes in the settings."
-            return f"Is it {meant}? Add it to that tag's aliases, or mend the log."
+            return f"Is it {meant}? Match it, or add it to that tag's aliases."
         # Comparing with every name is slow, and a long list of unknown names is no list of typing errors.
         self._searches += len(self._names)
         near = get_close_matches(_skeleton(name), self._names, n=1, cutoff=0.85) if self._searches < 200_000 else []
         return f"The nearest is {self._names[near[0]]}." if near else ""
+
+
+def _loop(name: str) -> str:
+    """A tag with only the first of its ISA letters, and with no letter for its channel."""
+    return _skeleton(re.sub(r"([A-Z])[A-Z]*([-_ ]?\d+)[-_]?[A-Z]?$", r"\1\2", name.upper()))
 
 
 def _skeleton(name: str) -> str:

@@ -1,6 +1,6 @@
 """What an import did with one sheet. Its rows add up, and each of its columns is used or named."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -8,8 +8,10 @@ class Receipt:
     """`table` is None for a sheet that was passed over. `columns` pairs each header with its use, or with "".
 
     `left_out` counts rows by rule. `unknown_words` are (field, word, rows). `doubts` are the remarks that bear on the
-    figures, and `partial` says why the file vouches for no quiet time. `layout` is the key of its header. It is
-    `contradicted` if one of its doubts tells of trouble that no verdict can take in.
+    figures, and `partial` says why the file vouches for no quiet time. `layout` is the key of its header.
+
+    Some doubts tell of trouble that no figure can take in. `questioned` has the place of such a doubt, the name that
+    its rows are about, and the keys of their records. A table of the register has no keys.
     """
 
     file: str
@@ -26,7 +28,7 @@ class Receipt:
     doubts: list[str] = field(default_factory=list)
     partial: str = ""
     layout: str = ""
-    contradicted: bool = False
+    questioned: list[tuple[int, str, list[int]]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.rows != self.added + self.unchanged + self.revised + self.rejected + sum(self.left_out.values()):
@@ -35,6 +37,18 @@ class Receipt:
     @property
     def unused(self) -> list[str]:
         return [header for header, use in self.columns if not use]
+
+    def narrowed(self, questioned: list[tuple[int, str, list[int]]], alone: bool) -> "Receipt":
+        """With only these of the `questioned`, and the other concerns too unless they are to stand `alone`."""
+        kept = {place for place, _, _ in questioned}
+        kept |= set() if alone else set(range(len(self.doubts))) - {place for place, _, _ in self.questioned}
+        places = {place: new for new, place in enumerate(sorted(kept))}
+        doubts, own = (
+            [self.doubts[place] for place in places],
+            [(places[at], name, keys) for at, name, keys in questioned],
+        )
+        narrowed = replace(self, doubts=doubts, questioned=own)
+        return replace(narrowed, partial="", unknown_words=[]) if alone else narrowed
 
     @property
     def concerns(self) -> list[str]:

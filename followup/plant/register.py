@@ -1,5 +1,6 @@
 """The register: what the plant is made of, and what its design assumed. Hours and rates per hour."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
@@ -212,6 +213,15 @@ class Plant(BaseModel):
             name.removeprefix(folded(prefix)).lstrip("-./_") for prefix in prefixes if name.startswith(folded(prefix))
         )
         return next((self._tag_names[spelling] for spelling in tails if spelling in self._tag_names), None)
+
+    def also_calling(self, names: Mapping[str, str]) -> "Plant":
+        """The same register, in which these folded names stand for the tags or SIFs that they are given with."""
+        if not names:
+            return self
+        plant = self.model_copy()
+        for lookup, table in (("_tag_names", self.tags), ("_sif_names", self.sifs)):
+            vars(plant)[lookup] = {name: own for name, own in names.items() if own in table} | getattr(self, lookup)
+        return plant
 
     def sif_named(self, written: str) -> str | None:
         return self._sif_names.get(folded(written))

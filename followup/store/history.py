@@ -13,7 +13,7 @@ from followup.store.pulls import failed_sources
 from followup.store.receipts import doubted_imports
 from followup.store.records import all_revisions, all_sources, live_sources
 from followup.store.registers import first_intervals, load_register_history, load_regroupings
-from followup.store.rejects import dismissed_names, load_rejects, refused_files
+from followup.store.rejects import dismissed_names, load_rejects, matched_names, refused_files
 from followup.store.reviews import load_decisions, load_standing_rules, load_trip_decisions
 from followup.store.runs import last_readings
 
@@ -33,6 +33,7 @@ def load_plant(state: State, as_of: date, reuse: bool = True) -> tuple[Plant, Hi
         trip_decisions=load_trip_decisions(state),
         rejects=[reject for reject in load_rejects(state) if reject.state == "open"],
         dismissed=dismissed_names(state),
+        matched=matched_names(state),
         refused=refused_files(state),
         earlier_registers=registers.earlier,
         regroupings=open_regroupings(state),

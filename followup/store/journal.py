@@ -27,6 +27,7 @@ EntryKind = Literal[
     "deferral",
     "action",
     "pull",
+    "match",
 ]
 
 

@@ -18,7 +18,7 @@ def save_receipts(state: State, receipts: Iterable[Receipt], unattended: bool) -
             "entry_id": state.entry,
             "position": position,
             "layout": receipt.layout,
-            "doubted": bool(receipt.partial or receipt.contradicted or (unattended and receipt.concerns)),
+            "doubted": bool(receipt.partial or receipt.questioned or (unattended and receipt.concerns)),
             "content": asdict(receipt),
         }
         for position, receipt in enumerate(receipts)
@@ -36,18 +36,35 @@ def load_receipts(state: State) -> list[tuple[int, Receipt]]:
 
 
 def doubted_imports(state: State) -> list[DoubtedImport]:
-    """Those that nobody has dismissed, and that no later import of the same layout has superseded."""
+    """Those that nobody has dismissed, with the doubts that still stand.
+
+    A later import of the same layout supersedes a doubt, but one about a record stands until that record is revised.
+    """
     receipts, confirmed = tables.receipts.c, tables.confirmed_imports.c
     later = tables.receipts.alias().c
     superseded = select(later.entry_id).where(
         later.layout == receipts.layout, later.entry_id > receipts.entry_id, state.covers(later.entry_id)
     )
     dismissed = select(confirmed.import_id).where(state.covers(confirmed.entry_id))
-    query = select(receipts.entry_id, receipts.content).order_by(receipts.entry_id, receipts.position)
-    query = query.where(
-        receipts.doubted, state.covers(receipts.entry_id), ~superseded.exists(), receipts.entry_id.not_in(dismissed)
-    )
-    return [DoubtedImport(number, Receipt(**content)) for number, content in state.connection.execute(query)]
+    query = select(receipts.entry_id, receipts.content, superseded.exists())
+    query = query.where(receipts.doubted, state.covers(receipts.entry_id), receipts.entry_id.not_in(dismissed))
+    found = []
+    for number, content, is_old in state.connection.execute(query.order_by(receipts.entry_id, receipts.position)).all():
+        receipt = Receipt(**content)
+        revised = _revised_since(state, number, receipt)
+        standing = [each for each in receipt.questioned if (set(each[2]) - revised if each[2] else not is_old)]
+        receipt = receipt.narrowed(standing, alone=is_old)
+        found += [DoubtedImport(number, receipt)] if receipt.concerns else []
+    return found
+
+
+def _revised_since(state: State, number: int, receipt: Receipt) -> set[int]:
+    """Of the keys that the receipt questions."""
+    if not (keys := {key for _, _, own in receipt.questioned for key in own}):
+        return set()
+    records, sources = tables.records[receipt.table or ""].c, tables.sources.c
+    later = select(sources.id).where(sources.entry_id > number, state.covers(sources.entry_id))
+    return keys.intersection(state.connection.scalars(select(records.key).where(records.source_id.in_(later))))
 
 
 def save_layouts(state: State, layouts: Iterable[dict[str, Any]]) -> None:

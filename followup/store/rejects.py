@@ -71,6 +71,18 @@ def dismiss_names(state: State, names: Iterable[str]) -> None:
         state.connection.execute(insert(tables.dismissed_names), values)
 
 
+def matched_names(state: State) -> dict[str, str]:
+    """The register's name for each folded name that someone has matched to it."""
+    names = tables.matched_names.c
+    query = select(names.name, names.meant).where(state.covers(names.entry_id)).order_by(names.entry_id)
+    return dict(state.connection.execute(query).tuples().all())
+
+
+def match_names(state: State, meant: Mapping[str, str]) -> None:
+    values = [{"entry_id": state.entry, "name": name, "meant": own} for name, own in meant.items()]
+    state.connection.execute(insert(tables.matched_names), values)
+
+
 def refused_files(state: State) -> list[RefusedFile]:
     """Those that have not been dealt with."""
     refused = tables.refused_files.c

@@ -184,6 +184,14 @@ dismissed_names = Table(
     "dismissed_names", metadata, _link("entry_id", "journal", primary_key=True), _text("name", primary_key=True)
 )
 
+matched_names = Table(
+    "matched_names",
+    metadata,
+    _link("entry_id", "journal", primary_key=True),
+    _text("name", primary_key=True),
+    _text("meant"),
+)
+
 # A file that the nightly job could not read, and where it put it. A row with no cause says that it has been dealt with.
 refused_files = Table(
     "refused_files",

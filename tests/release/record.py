@@ -127,7 +127,9 @@ def write_database():
         '[tests.columns]\ntag = "Instr"\ndate = "Carried out"\nresult = "Verdict"\n', encoding="utf-8"
     )
     Path("idle_periods.csv").write_text("start,end\n2021-06-01,2021-06-20\n", encoding="utf-8")
-    Path("labels.csv").write_text("id,tag,date,description\n6,XV-2,2022-05-01,Label missing\n", encoding="utf-8")
+    Path("labels.csv").write_text(
+        "id,tag,date,description\n6,XV-2,2022-05-01,Label missing\n7,XV02,2022-05-02,Label missing\n", encoding="utf-8"
+    )
     Path("again.csv").write_text(FILES["tests.csv"] + "PT-2,2021-01-01,pass\n", encoding="utf-8")
     Path("more.csv").write_text(files["tags.csv"] + "XV-4,Valves,\n", encoding="utf-8")
     with closing(sqlite3.connect("source.db")) as source, source:
@@ -143,6 +145,7 @@ def write_database():
         "withdraw 2 --reason Mistaken",
         "import layout.csv idle_periods.csv labels.csv --mapping site.toml",
         "nightly --inbox inbox --as-of 2024-01-01",
+        "match --name XV02=XV-2 --reason Same",
         "review 2 --class NA --reason Harmless",
         "rule --words nameplate --class NA --reason Harmless",
         "spot-check",

@@ -1,5 +1,6 @@
 """The causes that several alerts can share, each in the words that head its finding."""
 
+from followup.assessment.alerts.kinds import AlertKind
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.trips import PlantTrip
 from followup.assessment.study import Study
@@ -10,6 +11,12 @@ from followup.plant.units import YEAR
 UNREVIEWED = "Records awaiting review"
 STALE_LOGS = "Logs that are not up to date"
 MISSING_LOGS = "Logs that are missing"
+
+_OF_LOOSE_END = {
+    "questioned": AlertKind.IMPORT_DOUBTED,
+    "rejected": AlertKind.REJECTED_ROWS,
+    "unmatched": AlertKind.UNMATCHED_RECORDS,
+}
 
 # Trips further back than this have little say in today's rate.
 _RECENT = 3 * YEAR * HOUR
@@ -68,9 +75,11 @@ def demands(study: Study, sif: str) -> str:
 def of_verdict(study: Study, sif: str) -> str:
     """What keeps a SIF from being ok in the long run."""
     judgement = study.judgement
-    if (grade := judgement.long_run_grade(sif)) in ("undecided", "unverified"):
-        return UNREVIEWED if grade == "undecided" else STALE_LOGS
-    return of_figure(study, sif)
+    if (grade := judgement.long_run_grade(sif)) != "unverified":
+        return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
+    if sif in judgement.if_untested or not (end := study.evidence.loose_ends.get(sif)):
+        return STALE_LOGS
+    return _OF_LOOSE_END[end.kind].own_cause(end.table)
 
 
 def of_figure(study: Study, sif: str) -> str:

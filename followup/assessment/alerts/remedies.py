@@ -13,7 +13,7 @@ _MEND_FILE = "Mend it and import it again, or dismiss it."
 # In the order in which they are preferred, where a finding has several.
 _OF_KIND = {
     AlertKind.PLANT_TRIP: "Decide which of the trips were real demands.",
-    AlertKind.LONG_BYPASS: "End the bypass. While it lasts, protect the process in another way.",
+    AlertKind.LONG_BYPASS: "End the bypass if it is still on. While it lasts, protect the process in another way.",
     AlertKind.OPEN_FAILURE: "Repair it, and record the repair. Until then, protect the process in another way.",
     AlertKind.OUT_OF_ACTION: "Restore it. Until then, protect the process in another way.",
     AlertKind.BAD_ACTOR_TAG: "Find out why this one fails, and replace it if need be.",
@@ -39,7 +39,7 @@ _OF_KIND = {
     **dict.fromkeys(
         (AlertKind.LOG_MISSING, AlertKind.LOG_STALE, AlertKind.LOG_GAP, AlertKind.LOG_SPANS_DIFFER), _IMPORT
     ),
-    **dict.fromkeys((AlertKind.DEMANDS_MISSING, AlertKind.SIF_UNVERIFIED), _IMPORT),
+    AlertKind.DEMANDS_MISSING: _IMPORT,
     **dict.fromkeys((AlertKind.TEST_OVERDUE, AlertKind.NEVER_TESTED), _TEST),
     AlertKind.FIRST_TEST_AWAITED: "Test these tags now.",
     AlertKind.STILL_IDLE: "If it is running again, give the idle period its end.",
@@ -63,7 +63,8 @@ _OF_KIND = {
     ),
     **dict.fromkeys((AlertKind.FILE_REFUSED, AlertKind.REJECTED_ROWS, AlertKind.IMPORT_DOUBTED), _MEND_FILE),
     AlertKind.SOURCE_FAILED: "Have the source or its query mended. The next pull fetches what was missed.",
-    AlertKind.UNMATCHED_RECORDS: "Add the names to the register, as tags or aliases, or dismiss them.",
+    AlertKind.UNMATCHED_RECORDS: "Match the names to the register's, add them to it, or dismiss them.",
+    AlertKind.SIF_UNVERIFIED: _IMPORT,
     AlertKind.APPROXIMATION: "Use the exact method for this SIF.",
     AlertKind.SAMPLING_FAILED: "Nothing is lost. If it goes on, tell whoever installed followup.",
     AlertKind.RATE_MODEL_FALLBACK: "Nothing, until the plant has more evidence.",

@@ -12,6 +12,7 @@ from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
+from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends
 from followup.assessment.evidence.outages import Impairment, Outages, repairs, without_repair
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
@@ -57,7 +58,13 @@ class Evidence:
 
     @cached_property
     def records(self) -> Records:
-        return match(self.registers.ever, self.history, self.settings.tag_prefixes, self.rules)
+        known = self.registers.ever.also_calling(self.history.matched)
+        return match(known, self.history, self.settings.tag_prefixes, self.rules)
+
+    @cached_property
+    def loose_ends(self) -> dict[str, LooseEnd]:
+        known, unmatched = self.plant.also_calling(self.history.matched), self.records.open_unmatched
+        return loose_ends(known, self.history, unmatched, self.reader.classifier, self.settings.tag_prefixes)
 
     @property
     def has_test_log(self) -> bool:

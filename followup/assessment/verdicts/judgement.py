@@ -99,9 +99,8 @@ class Judgement:
         if name in self.if_cleared:
             return "undecided"
         status = self.verdicts[name].long_run_status
-        return (
-            "unverified" if status == "ok" and (name in self.if_untested or not self.evidence.has_test_log) else status
-        )
+        unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.evidence.loose_ends
+        return "unverified" if status == "ok" and unproved else status
 
     @cached_property
     def grades(self) -> dict[str, Grade]:
@@ -142,7 +141,8 @@ class Judgement:
             return ""
         if not (coverage := self.evidence.records.coverage["tests"]):
             return "It passes on paper, but there is no test log. Import one."
-        untested = self.if_untested[name]
+        if not (untested := self.if_untested.get(name)):
+            return f"It passes on paper, but {self.evidence.loose_ends[name].said} Until then:"
         return (
             f"The test log ends on {coverage.end:%Y-%m-%d}. With no test since, it fails, at "
             f"{figure(untested.required.measure, untested.figure(untested.required))}. Import the later tests. "

@@ -5,20 +5,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from followup.ingest.formats.sheet import row_number
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.tables import Table
-from followup.plant.wording import listed
 
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
 
 
 def tell_of_claims(table: Table) -> None:
     for said, rows in _claims(table):
-        if rows.any():
-            numbers = listed(list(dict.fromkeys(str(row_number(key)) for key in rows.index[rows])))
-            table.contradict(f"{said}: row {numbers}. The verdicts cannot use that, so check that they show it.")
+        table.contradict(said, rows.index[rows], "The verdicts cannot use that, so check that they show it.")
 
 
 def _claims(table: Table) -> Iterator[tuple[str, pd.Series]]:

@@ -102,7 +102,9 @@ def _score(kind: str, name: str, header: str, held: set[Holds]) -> float:
     """Above zero where the column could give this field."""
     cued, fits = has_cue(header, name), bool(held & _HELD[name])
     # A trip log may name the sensor, and not its SIF.
-    nearly = name == "sif" and kind == "demands" and Holds.TAGS in held
+    nearly = name == "sif" and kind == "demands" and (Holds.TAGS in held or has_cue(header, "sensors"))
+    # And a test log may name the SIF, and not its tags.
+    nearly = nearly or (name == "tag" and kind == "tests" and Holds.SIFS in held)
     # A site's own words and names show nothing, and then the header is all there is to go by.
     unknown = name in ("result", "tag", "sif", "status", "id") and held <= {Holds.WORDS, Holds.IDS, Holds.TAGS}
     if not (fits and (cued or name not in _NEED_A_CUE)) and not nearly and not (cued and unknown):

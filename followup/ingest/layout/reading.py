@@ -275,7 +275,10 @@ class _SheetReader:
             return f"No header row with known column names was found. {columns} See docs/input.md for the names. {skip}"
         mapping = proposal.mapping(grid.header)
         if lacking := proposal.lacking:
-            mapping[proposal.kind]["defaults"] = dict.fromkeys(lacking, "?")
+            # One value for all rows makes sense of a result, but hardly of a name or a date.
+            for name in lacking:
+                section = "defaults" if name in ("result", "equipment_class") else "columns"
+                mapping[proposal.kind].setdefault(section, {})[name] = "?"
         gaps = f" No column seems to give {listed(lacking)}: name one, or give a value for all rows." if lacking else ""
         lines = lines_of(mapping) if any(mapping[proposal.kind].values()) else f" --table {proposal.kind}\n"
         how = "put this in a mapping file, and give it with --mapping" if lines.startswith("\n") else "give"

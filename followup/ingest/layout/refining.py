@@ -10,7 +10,7 @@ from followup.ingest.layout.contents import Contents, Holds, meaning
 from followup.ingest.layout.dates import time_of_day
 from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.names import has_cue, names
-from followup.ingest.layout.shorthand import YES, is_yes_or_no
+from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import FOOTNOTE_MARK, Table, wanted_out
 from followup.ingest.layout.values import spellings
@@ -44,6 +44,8 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
     if table.kind in OF_REGISTER:
         tell_of_claims(table)
     _answers_as_status(table)
+    if table.kind == "demands" and "kind" not in table.columns:
+        _answers_as_kind(table)
     _tell_of_colours(table)
     table.notices += [
         f"In the column '{table.header[index]}', a tick or a yes is read as {word}."
@@ -180,10 +182,24 @@ def _answers_as_status(table: Table) -> None:
             table.columns.setdefault("status", []).append(Column(index, header, "status", len(table.header)))
 
 
+def _answers_as_kind(table: Table) -> None:
+    """'Genuine demand: no' and 'Spurious: yes' both say that it was spurious."""
+    unused = set(map(squashed, table.own_mapping.unused))
+    for index, header in table.unknown.items():
+        asks = [kind for kind in ("real", "spurious") if has_cue(header, kind)]
+        if len(asks) == 1 and squashed(header) not in unused and is_yes_or_no(cells := table.cells[index]):
+            spurious = NO if asks == ["real"] else YES
+            kinds = {text: "spurious" if text.lower() in spurious else "real" for text in cells.unique()}
+            table.cells[index] = cells.map(kinds).astype(object)
+            table.columns["kind"] = [Column(index, header, "kind", len(table.header))]
+            return
+
+
 def _tell_of_colours(table: Table) -> None:
     for text in (" ".join(filter(None, row)) for row in table.grid.above):
         if has_cue(text, "colour") and (has_cue(text, "failed") or "=" in text):
-            table.contradict(f"Colours are not read, though the sheet says '{text[:60]}'. Put that in a column.")
+            said = f"Colours are not read, though the sheet says '{text[:60]}'"
+            table.contradict(said, table.cells.index, "Put that in a column.")
 
 
 def _take_notes(table: Table, sheet: Sheet) -> None:

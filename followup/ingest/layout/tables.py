@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,6 +37,12 @@ _LAST_ROWS = (65_536, 1_048_576)
 _OF_SEVERAL = ("tag", "date", "time", "start", "end", "restored", "status", "result", "event")
 
 
+class Contradiction(NamedTuple):
+    what: str
+    rows: list[int]
+    advice: str
+
+
 @dataclass
 class Table:
     """`rows` is how many the sheet has below its header, empty ones apart; `left_out` counts by rule those not read.
@@ -59,7 +67,7 @@ class Table:
     partial: str = ""
     usual_order: DateOrder | None = None
     footnotes: dict[str, str] = field(default_factory=dict)
-    contradicted: bool = False
+    contradictions: list[Contradiction] = field(default_factory=list)
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -83,10 +91,10 @@ class Table:
             if index not in used and (self.cells[index].to_numpy() != "").any()
         }
 
-    def contradict(self, doubt: str) -> None:
-        """Tell of trouble that no verdict can take in. It stays a finding, even if someone saw the import."""
-        self.doubts.append(doubt)
-        self.contradicted = True
+    def contradict(self, what: str, rows: Collection[int], advice: str = "") -> None:
+        """Tell of trouble that no figure can take in. What those rows are about is not ok until someone has looked."""
+        if len(rows):
+            self.contradictions.append(Contradiction(what, list(rows), advice))
 
     def leave_out(self, rows: list[int] | pd.Index, rule: str) -> None:
         if len(rows):
@@ -137,6 +145,9 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
         incomplete |= (cells[own].to_numpy() == "").all(axis=1)
     key = cells[required[0][0]].to_numpy() if required else np.array([])
     odd = {cell for cell in set(key) if not cell[:1].isalnum() or cell in table.header}
+    if table.kind == "sil_sheet":
+        # It requires only a name, and a note fills that column as well as a name does.
+        incomplete |= (cells.to_numpy() != "").sum(axis=1) == 1
     suspect = incomplete | np.array([cell in odd for cell in key] if odd else False)
     last_whole = max(row_number(cells.index[~incomplete]), default=0)
     titles = {_shape(row) for row in [*grid.above, *grid.head]} - {"#"} | {""}

@@ -28,8 +28,8 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
         telling = [text for text in texts if has_cue(text[:300], "still_on") or text.lower() == "permanent"]
         _keep_on(table, values, f"'{header}'", cells[index][cells[index].isin(telling) & ~closed])
         going_on = cells[index].isin([*telling, *(text for text in texts if has_cue(text[:300], "goes_on"))])
-        if rows := listed_rows(values.index[going_on & values["end"].notna()]):
-            table.contradict(f"'{header}' suggests that a bypass went on past its end: row {rows}. Check the end.")
+        ended = values.index[going_on & values["end"].notna()]
+        table.contradict(f"'{header}' suggests that a bypass went on past its end", ended, "Check the end.")
         if has_cue(header, "duration") and not has_cue(header, "not_end") and not has_cue(header, "most"):
             hours = cells[index].map({text: min(quantity(text, header, "duration"), _LONGEST) for text in texts})
             ends = values["start"] + pd.to_timedelta(hours.astype(float), unit="h").dt.round("s")

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue, header_words
 from followup.ingest.layout.tables import Table
+from followup.plant.register import Plant
 
 _FIGURE = re.compile(r"(?P<sign>[<>≤≥]|max|min)?[\s.=]*(?P<number>\d+(?:[.,]\d+)?)\s*(?P<unit>[^\d\s-]*)\D{0,12}", re.I)
 _CLOCK = re.compile(r"[<≤]?\s*(?:(\d+):)?(\d+):(\d\d)")
@@ -72,3 +74,17 @@ def _measured(unknown: dict[int, str], limit: int, limits: list[int]) -> list[in
     others = [each for each in unknown if each not in limits]
     alike = [each for each in others if set(header_words(unknown[each])) & set(header_words(unknown[limit]))]
     return alike or [each for each in others if each == limit - 1]
+
+
+def question_intervals(table: Table, values: pd.DataFrame, plant: Plant) -> None:
+    """A test sheet may show the interval that the plant works to, and that may not be the register's."""
+    for index, header in ((index, header) for index, header in table.unknown.items() if has_cue(header, "interval")):
+        cells, tags = table.cells.loc[values.index, index], values["tag"]
+        planned = cells.map({text: quantity(text, header, "duration") for text in cells.unique()}).astype(float)
+        named = {name: tag for name in tags.unique() if (tag := plant.tag_named(name))}
+        registered = tags.map({name: plant.elements[tag].test_interval for name, tag in named.items()}).astype(float)
+        last = values["date"] == values.groupby("tag")["date"].transform("max")
+        longer = last & (planned > registered * (1 + _TOLERANCE)) & (values.get("kind", "") != "overhaul")
+        table.contradict(
+            f"'{header}' is longer than the register's interval", values.index[longer], "Mend one of them."
+        )

@@ -12,15 +12,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from followup.classify.classifier import Classifier
 from followup.classify.rulebook import Rulebook
 from followup.ingest.layout.columns import MAPPED, Column
 from followup.ingest.layout.names import has_cue, names
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import UnknownWord, is_blank, read_choice, read_id, read_name, refuse_formula
-from followup.ingest.logs import progress
+from followup.ingest.logs import progress, remarks
 from followup.ingest.logs.batch import Batch, rejected
 from followup.ingest.logs.bypass_ends import as_they_lasted
+from followup.ingest.logs.figures import question_intervals
 from followup.ingest.logs.items import join_items
+from followup.ingest.logs.loops import by_tag
 from followup.ingest.logs.subjects import subjects
 from followup.ingest.logs.times import Times
 from followup.plant.errors import FollowupError
@@ -126,13 +129,19 @@ class _Reader:
         )
         if log.name == "notifications" and "id" not in values:
             values["id"] = values["tag"] + values["date"].dt.strftime(" %Y-%m-%d").fillna("")
+        classifier = Classifier(self.site.rules)
         if log.name == "tests":
-            progress.kind_by_comment(table, values)
-            values = progress.without_empty_passes(table, values, self.causes)
+            remarks.kind_by_comment(table, values)
+            values = remarks.without_empty_passes(table, values, self.causes)
+            remarks.doubt_passes(table, log, values, classifier)
         if log.name == "demands":
-            progress.outcome_by_description(table, values)
-        progress.doubt_passes(table, log, values, self.site.rules)
+            remarks.demands_by_description(table, values)
+            remarks.doubt_passes(table, log, values, classifier)
         self._check(values)
+        if log.name == "tests":
+            values = by_tag(table, values, self.site.plant, self.causes)
+            remarks.question_passes(table, values, classifier)
+            question_intervals(table, values, self.site.plant)
         self._note_unknown_codes(values)
         if log.name == "bypasses":
             as_they_lasted(table, values, self.site.rules)

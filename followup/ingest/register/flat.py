@@ -259,9 +259,10 @@ class _Derivation:
         if lacking:
             what = [f"no {name} for {listed(own, 3)}" for name, own in lacking.items()]
             defaults = lines_of({kind: {"defaults": {name: _EXAMPLES[name] for name in lacking}}})
+            columns = lines_of({kind: {"columns": dict.fromkeys(lacking, "its header")}})
             said.append(
-                f"The sheet gives {listed(what)}. Add a column, or give your own value for all in a mapping "
-                f"file:{defaults}"
+                f"The sheet gives {listed(what)}. If it has a column for that, name it in a mapping file:{columns}"
+                f"If not, add one, or give your own value for all:{defaults}"
             )
         if unrated:
             rows = "".join(f"\n    {name}," for name in unrated)

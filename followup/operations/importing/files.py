@@ -22,6 +22,7 @@ from followup.plant.register import folded
 from followup.store import journal
 from followup.store.receipts import load_layouts, save_layouts, save_receipts
 from followup.store.registers import load_register, load_register_history, register_version
+from followup.store.rejects import matched_names
 
 
 def import_files(
@@ -116,6 +117,7 @@ def import_tables(
         preview = None
         register = import_register(state, of_register, settings, unattended, effective)
         known = load_register_history(state).ever if of_logs else register.plant
+        known = known.also_calling(matched_names(state))
         if dry_run and register.changes:
             workspace.progress.step("Comparing the verdicts")
             preview = preview_change(state, register.changes, settings, today, effective)

@@ -76,7 +76,7 @@ class LogImport:
         others = sum(len(batch.records) for batch in batches[1:])
         for place, batch in enumerate(batches):
             own = {"rows": len(batch.records), "left_out": {}, "columns": [], "notices": [], "doubts": []}
-            own["contradicted"] = False
+            own["questioned"] = []
             self._store(
                 batch,
                 f"{table.digest[:_HALF]}{way.hexdigest()[:_HALF]}",
@@ -101,7 +101,7 @@ class LogImport:
             "rejected": len(batch.rejects),
         }
         words = [(name, word, int(rows)) for (name, word), rows in batch.unknown_words.most_common(_WORDS_KEPT)]
-        receipt = receipt_of(batch.table, log.name, **counts, **about, unknown_words=words)
+        receipt = receipt_of(batch.table, log.name, changes.records, **counts, **about, unknown_words=words)
         rejects = sorted(batch.rejects, key=lambda reject: reject.row)
         self.summaries.append(
             TableSummary(receipt, batch.table.kind, mended=len(settled), rejected=rejects, unmatched=unmatched)

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, get_args
 
+import pandas as pd
+
+from followup.ingest.formats.sheet import listed_rows, row_number
 from followup.ingest.layout.columns import MAPPED
 from followup.ingest.layout.site_mapping import Meaning, lines_of
 from followup.ingest.layout.tables import Table
@@ -18,7 +21,9 @@ from followup.plant.register import Plant
 from followup.plant.spelling import squashed
 from followup.plant.wording import counted, listed
 
-_LISTED, _WORDS_LISTED = 10, 30
+_LISTED, _WORDS_LISTED, _KEYS_KEPT = 10, 30, 20
+# What a row of the register is about.
+_NAMING = ("sif", "tag", "group")
 # What becomes of a field's unknown words until they are mapped. The others' rows are rejected.
 _UNTIL_MAPPED = {
     "status": "taken as not done",
@@ -122,8 +127,8 @@ class ImportSummary:
         ]
 
 
-def receipt_of(table: Table, stored_as: str, **counts: Any) -> Receipt:
-    """`counts` overrule what the table says of itself."""
+def receipt_of(table: Table, stored_as: str, new: pd.DataFrame | None = None, **counts: Any) -> Receipt:
+    """`new` are the records of a log that this import stores. `counts` overrule what the table says of itself."""
     uses = dict(_uses(table))
     columns = [
         (name, uses.get(index, ""))
@@ -135,10 +140,28 @@ def receipt_of(table: Table, stored_as: str, **counts: Any) -> Receipt:
         "left_out": dict(+table.left_out),
         "columns": columns,
         "partial": table.partial,
-        "contradicted": table.contradicted,
     }
-    about |= {"notices": table.notices, "doubts": table.doubts, "layout": table.key}
+    about |= {"notices": table.notices, "layout": table.key, **_doubts(table, stored_as, new)}
     return Receipt(table.file, stored_as, **about | counts)
+
+
+def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str, Any]:
+    """A record is questioned when it first comes in, and not each time that an export repeats it."""
+    doubts, questioned = list(table.doubts), []
+    for what, rows, advice in table.contradictions:
+        numbers = list(dict.fromkeys(map(row_number, rows)))
+        keys: dict[str, list[int]] = {}
+        if new is None:
+            naming = next((table.columns[name] for name in _NAMING if name in table.columns), [])[:1]
+            keys = {name: [] for each in naming for name in table.cells.loc[rows, each.index]}
+        else:
+            own, subjects = new[new["row"].isin(numbers)], LOGS[stored_as].subjects
+            numbers, names = list(own["row"].unique()), own[subjects[0]].mask(own[subjects[0]] == "", own[subjects[-1]])
+            keys = {name: each.tolist()[-_KEYS_KEPT:] for name, each in own["key"].groupby(names)}
+        if numbers:
+            questioned += [(len(doubts), name, own) for name, own in keys.items() or [("", [])]]
+            doubts.append(f"{what}: row {listed_rows(numbers)}. {advice}".strip())
+    return {"doubts": doubts, "questioned": questioned}
 
 
 def _uses(table: Table) -> Iterator[tuple[int, str]]:

@@ -16,7 +16,7 @@ _WERE = {
     "failing": ("missed its target", "missed their targets"),
     "undecided": ("was undecided, pending a review of records", "were undecided, pending a review of records"),
     "at_risk": ("was at risk", "were at risk"),
-    "unverified": ("had no test log to bear it out", "had no test log to bear them out"),
+    "unverified": ("was not borne out by the records", "were not borne out by the records"),
 }
 _WHOLE = 0.9
 

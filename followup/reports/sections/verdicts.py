@@ -26,7 +26,8 @@ def verdicts_section(run: Run) -> Iterator[Block]:
         "failing when "
         "its updated figure is at or over its limit, or its architecture falls short, and undecided where that depends "
         "on records that await review. It is at risk when the figure at planning rates is over, or its demands have "
-        "outgrown its design or soon may. It is unverified when no test log bears it out."
+        "outgrown its design or soon may. It is unverified when no test log bears it out, or a record that may tell "
+        "against it could not be used."
     )
     if len(sifs):
         caption = (
