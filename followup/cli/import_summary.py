@@ -31,3 +31,5 @@ def print_import(summary: ImportSummary, dry_run: bool = False) -> None:
         )
     if summary.rejected and not dry_run:
         out("To mend the rejected rows: followup rejects --export rejects.xlsx, and then import that file.")
+    if summary.has_near_misses and not dry_run:
+        out("If the suggested names are right: followup match --suggested --reason TEXT")

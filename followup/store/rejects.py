@@ -75,7 +75,7 @@ def matched_names(state: State) -> dict[str, str]:
     """The register's name for each folded name that someone has matched to it."""
     names = tables.matched_names.c
     query = select(names.name, names.meant).where(state.covers(names.entry_id)).order_by(names.entry_id)
-    return dict(state.connection.execute(query).tuples().all())
+    return {row.name: row.meant for row in state.connection.execute(query)}
 
 
 def match_names(state: State, meant: Mapping[str, str]) -> None:

@@ -239,3 +239,48 @@ def test_mending_the_file_itself_settles_its_reject_but_another_export_of_that_n
     assert len(followup.show("rejects")) == 1
     followup.load("tests.csv", BAD.replace("02-31", "02-28"))
     assert followup.show("rejects") == []
+
+
+def test_a_test_of_a_whole_sif_is_one_of_each_of_its_tags(followup):
+    followup.write("site.toml", '[tests.columns]\ntag = "SIF"\n')
+    rows = "SIF-2,2024-01-01,pass,\nSIF-1,2024-02-01,fail,XV-1 did not close.\nSIF-1,2024-03-01,fail,Stuck\n"
+    said = followup.load("loops.csv", f"SIF,Test date,Result,Comment\n{rows}", "--mapping", "site.toml", status=3).out
+    assert "4 added" in said
+    assert "row 4: tag: SIF-1 is a whole SIF" in said
+    assert [row["tag"] for row in followup.after_run("failures")] == ["XV-1"]
+    last = {row["tag"]: row["last_proof_test"] for row in followup.show("due")}
+    assert last == {"PT-1": None, "PT-2": "2024-01-01", "XV-1": "2024-02-01", "XV-2": "2024-01-01"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "kinds"),
+    [
+        ("Genuine demand?", ["N", "Y", ""], ["spurious", "real", "real"]),
+        ("Spurious", ["yes", "no", ""], ["spurious", "real", "real"]),
+        ("Cause", ["Spurious trip", "Spurious trip of the compressor", ""], ["spurious", "real", "real"]),
+    ],
+)
+def test_a_trip_is_spurious_only_where_its_row_says_just_that(followup, header, cells, kinds):
+    rows = "".join(f"SIF-1,2024-0{month}-01,{cell}\n" for month, cell in enumerate(cells, start=1))
+    followup.load("demands.csv", f"sif,time,{header}\n{rows}")
+    assert [row["kind"] for row in followup.after_run("demands")] == kinds
+
+
+@pytest.mark.parametrize(
+    ("remark", "left_out"),
+    [
+        ("Plant running, not tested", True),
+        ("Plant online. Not stroked.", True),
+        ("Stroked OK, not tested for leaks", False),
+    ],
+)
+def test_a_remark_can_say_after_other_words_that_there_was_no_test(followup, remark, left_out):
+    said = followup.load("tests.csv", f'tag,date,result,comment\nXV-1,2024-01-01,pass,"{remark}"\n').out
+    assert ("1 left out" in said) == left_out
+
+
+def test_a_row_with_only_a_due_date_is_the_plan(followup):
+    content = (
+        "Tag,Due date,Date done,Result\nXV-1,2024-01-31,2024-01-20,pass\nXV-1,2025-01-31,,\nXV-2,2024-01-31,,fail\n"
+    )
+    assert "1 rejected, 0 unmatched, 1 left out" in followup.load("tests.csv", content, status=3).out

@@ -112,7 +112,7 @@ def test_dismissing_all_unmatched_names_spares_the_near_misses(followup):
     said = followup("dismiss", "--all-unmatched", "--reason", "Not ours").out
     assert ("Dismissed P-101." in said, "1100-XV1" in said) == (True, True)
     assert [(row["dismissed"], row["hint"]) for row in followup.after_run("unmatched")] == [
-        (False, "Is it XV-1? Add it to that tag's aliases, or mend the log."),
+        (False, "Is it XV-1? Match it, or add it to that tag's aliases."),
         (True, ""),
     ]
 

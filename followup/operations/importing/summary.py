@@ -110,6 +110,10 @@ class ImportSummary:
     def _near(self) -> NearMisses:
         return NearMisses(self.register)
 
+    @property
+    def has_near_misses(self) -> bool:
+        return any(self._near.suggestions(table.unmatched) for table in self.tables if table.unmatched)
+
     def remarks(self, table: TableSummary) -> list[tuple[str, str]]:
         """What was left out or not used, and the first few rejected rows and unknown names."""
         receipt = table.receipt
