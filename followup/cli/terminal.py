@@ -69,7 +69,11 @@ def raw(content: str) -> None:
     """Bytes, so that CSV keeps its own line ends on Windows."""
     TerminalProgress.clear()
     sys.stdout.flush()
-    sys.stdout.buffer.write(content.encode())
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(content.encode())
+    else:
+        # A program that calls the command may have redirected it to text.
+        sys.stdout.write(content)
     sys.stdout.flush()
 
 

@@ -220,6 +220,16 @@ def test_an_upload_is_previewed_before_it_is_stored(sample, visit):
     assert sample.show("imports")[-1]["by"] == "reviewer"
 
 
+def test_a_near_miss_is_matched_with_one_reason_and_one_click(followup, visit):
+    followup.register()
+    followup.load("tests.csv", "tag,date,result\nXV02,2024-12-01,fail\n")
+    followup("run", "--quick")
+    app = visit("data")
+    labelled(app.text_input, "How you know").set_value("A typing error")
+    assert "Matched XV02 to XV-2." in text(ran(labelled(app.button, "Match").click()))
+    assert [row["tag"] for row in followup.after_run("failures")] == ["XV-2"]
+
+
 def test_a_long_table_is_searched_whole(sample, visit):
     app = visit("demand-watch")
     assert "77-HVAC-03" not in text(app)

@@ -1,6 +1,7 @@
 import openpyxl
 import pytest
 
+from tests.conftest import REGISTER
 from tests.support import near
 
 GROUPS = "group,equipment_class,{},{}\nValves,Shutdown valve,{},{}\nTransmitters,pressure_transmitter,{},{}\n"
@@ -136,3 +137,10 @@ def test_a_scaled_unit_or_a_note_in_a_header_loses_no_column(followup, unit):
     )
     # The reference value for 90% coverage and an overhaul after ten years.
     assert followup.after_run("sifs")[0]["pfd_design"] == near(1.648122e-2)
+
+
+@pytest.mark.parametrize(("mttr", "mrt", "told"), [("30 d", "", True), ("30 d", "1 d", False), ("8 h", "", False)])
+def test_a_long_repair_time_that_no_du_failure_gets_is_told(followup, mttr, mrt, told):
+    header, *rows = REGISTER["groups.csv"].splitlines()
+    groups = "\n".join([f"{header},mttr,mrt", *(f"{row},{mttr},{mrt}" for row in rows)])
+    assert ("A long mttr but no mrt is given for Valves" in followup.register(groups=groups).err) == told

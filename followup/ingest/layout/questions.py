@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
@@ -19,7 +21,8 @@ from followup.plant.register import folded
 from followup.plant.spelling import squashed
 
 _PROSE = {"notifications": "long_text", "tests": "comment", "demands": "description"}
-_TEXTS_READ = 1000
+_ASKED = (*_PROSE, "bypasses")
+_TEXTS_READ, _ROWS_READ = 1000, 200
 _PART_OF_A_STROKE = re.compile(r"[1-8]?\d ?% ?(?:stroke|travel|slag|vandring|hub)", re.IGNORECASE)
 
 # A question, but for its column's place.
@@ -104,105 +107,136 @@ def _of_register(table: Table, place: int, held: set[Holds], _: Contents) -> Ite
         yield "figures", field
 
 
-def _of_log(table: Table, place: int, held: set[Holds], contents: Contents) -> Iterator[_Found]:
-    header, kind, cells = table.header[place], table.kind, table.cells[place]
-    values = [text for text in cells.unique()[:_TEXTS_READ] if not is_blank(text)]
+@dataclass(frozen=True)
+class _Unused:
+    """A column of a log that fills no field."""
 
-    def used(*fields: str) -> pd.DataFrame:
-        return table.cells[[column.index for name in fields for column in table.columns.get(name, ())]]
+    table: Table
+    place: int
+    held: set[Holds]
+    contents: Contents
 
-    def any_new(fit: list[str], shown: pd.DataFrame, shows: Callable[[str], bool]) -> bool:
-        """Whether a row with one of these values has nothing of the kind in the columns that are used."""
-        rows = shown[cells.isin(fit)].head(200).to_numpy().tolist()
+    @property
+    def kind(self) -> str:
+        return self.table.kind
+
+    @property
+    def cells(self) -> pd.Series:
+        return self.table.cells[self.place]
+
+    @cached_property
+    def values(self) -> list[str]:
+        return [text for text in self.cells.unique()[:_TEXTS_READ] if not is_blank(text)]
+
+    def is_headed(self, cue: str) -> bool:
+        return has_cue(self.table.header[self.place], cue)
+
+    def used(self, *fields: str) -> pd.DataFrame:
+        """The columns that give these fields."""
+        return self.table.cells[[column.index for name in fields for column in self.table.columns.get(name, ())]]
+
+    def adds(self, values: list[str], fields: Sequence[str], shows: Callable[[str], bool]) -> bool:
+        """Whether a row with one of these values has nothing of the kind in the columns of those fields."""
+        rows = self.used(*fields)[self.cells.isin(values)].head(_ROWS_READ).to_numpy().tolist()
         return any(not any(map(shows, row)) for row in rows)
 
-    def failed(text: str) -> bool:
-        return meaning(text, "tests", "result") == "fail"
 
-    if kind not in (*_PROSE, "bypasses"):
+def _of_log(table: Table, place: int, held: set[Holds], contents: Contents) -> Iterator[_Found]:
+    column = _Unused(table, place, held, contents)
+    for ask in (_results, _answers, _tags, _statuses, _times, _kinds, _words) if table.kind in _ASKED else ():
+        yield from ask(column)
+
+
+def _failed(text: str) -> bool:
+    return meaning(text, "tests", "result") == "fail"
+
+
+def _results(column: _Unused) -> Iterator[_Found]:
+    if column.kind not in _PROSE:
         return
-    answers = {squashed(text) for text in values}
-    if kind in _PROSE:
-        asks = has_cue(header, "result") or (kind == "demands" and has_cue(header, "acted"))
-        yes_or_no = asks and answers <= YES | NO
-        results = Holds.RESULTS in held or has_cue(header, "result")
-        bad = [
-            text
-            for text in values
-            if (failed(text) and (results or len(text) > 1))
-            or (yes_or_no and squashed(text) in _bad_answer(header))
-            or (kind != "notifications" and " " not in text and has_cue(text, "bad_grade"))
-        ]
-        field = {"tests": "result", "demands": "outcome"}.get(kind, "")
-        if any_new(bad, used("result", "outcome"), failed):
-            yield Holds.RESULTS, field
+    asks = column.is_headed("result") or (column.kind == "demands" and column.is_headed("acted"))
+    yes_or_no = asks and set(map(squashed, column.values)) <= YES | NO
+    # 'Failed?' is bad with a yes, and 'Passed?' with a no.
+    bad_answers = YES if column.is_headed("failed") else NO
+    results = Holds.RESULTS in column.held or column.is_headed("result")
+    bad = [
+        text
+        for text in column.values
+        if (_failed(text) and (results or len(text) > 1))
+        or (yes_or_no and squashed(text) in bad_answers)
+        or (column.kind != "notifications" and " " not in text and has_cue(text, "bad_grade"))
+    ]
+    if column.adds(bad, ("result", "outcome"), _failed):
+        yield Holds.RESULTS, {"tests": "result", "demands": "outcome"}.get(column.kind, "")
+
+
+def _answers(column: _Unused) -> Iterator[_Found]:
+    answers = set(map(squashed, column.values))
     both = answers <= YES | NO and answers & YES and answers & NO
-    if both and kind != "notifications" and not has_cue(header, "formality"):
+    if both and column.kind != "notifications" and not column.is_headed("formality"):
         yield "a yes for some rows and a no for others", ""
-    if kind == "demands" and has_cue(header, "count") and any(quantity(text, "", "number") > 1 for text in values):
+    counts = column.kind == "demands" and column.is_headed("count")
+    if counts and any(quantity(text, "", "number") > 1 for text in column.values):
         yield "counts, where each demand needs a row of its own", ""
-    if Holds.TAGS in held and (contents.tags or has_cue(header, "tag")):
-        others = cells[cells.map(dict(zip(values, map(contents.names_tag, values), strict=True))).eq(True)]
+
+
+def _tags(column: _Unused) -> Iterator[_Found]:
+    contents, of_demands = column.contents, column.kind == "demands"
+    if Holds.TAGS in column.held and (contents.tags or column.is_headed("tag")):
+        others = column.cells[column.cells.isin(list(filter(contents.names_tag, column.values)))].head(_ROWS_READ)
         rows = zip(
-            others.head(200),
-            used("tag", "sif", "failed_tags", "moved_tags").loc[others.index[:200]].to_numpy(),
-            strict=True,
+            others, column.used("tag", "sif", "failed_tags", "moved_tags").loc[others.index].to_numpy(), strict=True
         )
         new = {
             folded(piece) for cell, own in rows for piece in pieces(cell) if folded(piece) not in folded("".join(own))
         }
         new = new & contents.tags if contents.tags else new
-        if new - (contents.sensors if kind == "demands" and not has_cue(header, "failed") else set()):
-            yield Holds.TAGS, "failed_tags" if kind == "demands" else "tag"
-    if Holds.STATUSES in held and "status" in FIELDS[kind] and not has_cue(header, "not_status"):
-        settled = (
-            contents.rules.was_tested if kind == "tests" else lambda text: contents.rules.progress(text) == "closed"
-        )
-        if not all(map(settled, values)):
+        if new - (contents.sensors if of_demands and not column.is_headed("failed") else set()):
+            yield Holds.TAGS, "failed_tags" if of_demands else "tag"
+
+
+def _statuses(column: _Unused) -> Iterator[_Found]:
+    rules = column.contents.rules
+    if Holds.STATUSES in column.held and "status" in FIELDS[column.kind] and not column.is_headed("not_status"):
+        settled = rules.was_tested if column.kind == "tests" else lambda text: rules.progress(text) == "closed"
+        if not all(map(settled, column.values)):
             yield Holds.STATUSES, "status"
-    if Holds.DATES in held and kind == "bypasses" and (has_cue(header, "prolonged") or not has_cue(header, "not_end")):
-        yield "a second end date" if "end" in table.columns else Holds.DATES, "end"
-    if (
-        kind == "bypasses"
-        and has_cue(header, "duration")
-        and (used("start", "end").nunique(axis=1) == 1).any()
-        and values
-    ):
-        yield "how long it lasted", ""
-    if (
-        Holds.DATES in held
-        and kind == "tests"
-        and has_cue(header, "actual")
-        and not has_cue(header, "not_date")
-        and not used("date").eq(cells, axis=0).any(axis=1).all()
-    ):
+
+
+def _times(column: _Unused) -> Iterator[_Found]:
+    dated, headed, given = Holds.DATES in column.held, column.is_headed, column.table.columns
+    if column.kind == "bypasses":
+        if dated and (headed("prolonged") or not headed("not_end")):
+            yield "a second end date" if "end" in given else Holds.DATES, "end"
+        if headed("duration") and column.values and (column.used("start", "end").nunique(axis=1) == 1).any():
+            yield "how long it lasted", ""
+    done = column.kind == "tests" and dated and headed("actual") and not headed("not_date")
+    if done and not column.used("date").eq(column.cells, axis=0).any(axis=1).all():
         yield "the dates on which they were done", "date"
-    ends = has_cue(header, "restored") and not has_cue(header, "not_restored")
-    if (
-        Holds.DATES in held
-        and kind == "notifications"
-        and ends
-        and table.columns.keys().isdisjoint(("restored", "status"))
-    ):
+    ends = column.kind == "notifications" and dated and headed("restored") and not headed("not_restored")
+    if ends and given.keys().isdisjoint(("restored", "status")):
         yield "end dates", "restored"
-    if kind == "tests" and any(map(_is_partial, values)):
+
+
+def _kinds(column: _Unused) -> Iterator[_Found]:
+    if column.kind == "tests" and any(map(_is_partial, column.values)):
         yield Holds.TEST_KINDS, "kind"
-    if kind == "demands" and Holds.TRIP_KINDS in held and "kind" not in table.columns:
+    if column.kind == "demands" and Holds.TRIP_KINDS in column.held and "kind" not in column.table.columns:
         yield Holds.TRIP_KINDS, "kind"
-    if kind == "notifications" and Holds.CLASSES in held and any_new(["DU"], used("class"), "DU".__eq__):
+    if column.kind == "notifications" and Holds.CLASSES in column.held and column.adds(["DU"], ["class"], "DU".__eq__):
         yield Holds.CLASSES, "class"
-    if kind in _PROSE and held & {Holds.WORDS, Holds.MODES} and not held & {Holds.RESULTS, Holds.TAGS}:
-        tells = contents.classifier.shows_danger
-        shown = used("description", "long_text", "failure_mode", "comment", "result", "outcome")
-        if any_new(telling := list(filter(tells, values)), shown, lambda text: failed(text) or tells(text)):
-            field = "failure_mode" if Holds.MODES in held and kind != "demands" else _PROSE[kind]
+
+
+def _words(column: _Unused) -> Iterator[_Found]:
+    held, tells = column.held, column.contents.classifier.shows_danger
+    if column.kind in _PROSE and held & {Holds.WORDS, Holds.MODES} and not held & {Holds.RESULTS, Holds.TAGS}:
+        fields = "description", "long_text", "failure_mode", "comment", "result", "outcome"
+        if column.adds(
+            telling := list(filter(tells, column.values)), fields, lambda text: _failed(text) or tells(text)
+        ):
+            field = "failure_mode" if Holds.MODES in held and column.kind != "demands" else _PROSE[column.kind]
             yield "words of failure", field, telling
 
 
 def _is_partial(text: str) -> bool:
     return bool(_PART_OF_A_STROKE.match(text)) or (meaning(text, "tests", "kind") == "partial" and len(text) > 2)
-
-
-def _bad_answer(header: str) -> frozenset[str]:
-    """'Failed?' is bad with a yes, and 'Passed?' with a no."""
-    return YES if has_cue(header, "failed") else NO

@@ -22,6 +22,8 @@ from followup.reliability.function import SafetyFunction
 # Looking for a near name among thousands is slow, and after this many errors it no longer helps.
 _ERRORS_WITH_HINTS = 30
 _LEAST_FIELD_RATE = 1e-9
+# A repair that takes this share of the test interval adds 5% to a single channel's PFD.
+_SLOW_REPAIR = 0.025
 
 
 class RegisterError(FollowupError):
@@ -170,7 +172,14 @@ class _Builder:
         for part, noun in (("sensors", "sensor"), ("final_elements", "final element")):
             if bare := [name for name, sif in plant.sifs.items() if not getattr(sif, part)]:
                 notices.append(f"No {noun} is given for {listed(bare)}, so the figures leave that part out.")
-        for name, group in plant.groups.items():
+        groups = plant.groups.items()
+        if slow := [name for name, own in groups if not own.mrt and (own.mttr or 0) > _SLOW_REPAIR * own.test_interval]:
+            notices.append(
+                f"A long mttr but no mrt is given for {listed(slow)}. The mttr is for detected failures, so the "
+                "figures "
+                "take a DU failure to be repaired at once. Give the mrt too."
+            )
+        for name, group in groups:
             if group.partial_test_interval and not group.partial_test_coverage:
                 notices.append(f"{name} has no partial_test_coverage, so its partial tests earn no credit.")
             if group.error_factor and group.lambda_du_conservative:
