@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
+import pandas as pd
+
 from followup.assessment.alerts.tracking import with_causes
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.register.checks import build_register
@@ -11,8 +13,9 @@ from followup.operations.workspace import Workspace, required_reason
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import Reject
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses, unknown_names
+from followup.plant.matching import NearMisses, mentions, prose_of, unknown_names, written_subjects
 from followup.plant.register import Plant, folded
+from followup.plant.schema import among
 from followup.plant.wording import counted, listed
 from followup.store import journal
 from followup.store.history import open_regroupings
@@ -84,11 +87,17 @@ def dismiss(
         chosen = {folded(name): unmatched[folded(name)] for name in names}
         spared = ""
         if all_unmatched:
-            near = NearMisses(register)
-            kept = [name for key, name in unmatched.items() if key not in chosen and near.meant(name)]
+            near, naming = NearMisses(register), _naming_the_register(state, register, unmatched.values())
+            kept = [
+                name for key, name in unmatched.items() if key not in chosen and (near.meant(name) or name in naming)
+            ]
             chosen = {key: name for key, name in unmatched.items() if name not in kept}
             if kept:
-                spared = f" Spared, as the register has nearly the same: {listed(kept, 10)}. Give those with --name."
+                spared = (
+                    " Spared, as the register has nearly the same, or their records name a part of it: "
+                    f"{listed(kept, 10)}. "
+                    "Give those with --name."
+                )
         if not rejects and not chosen:
             raise FollowupError(f"There is nothing to dismiss.{spared}")
         settle_rejects(state, rejects)
@@ -111,6 +120,17 @@ def _unmatched(
     if strangers := [name for name in named if folded(name) not in unmatched]:
         raise FollowupError(f"No unmatched record has the name {listed(strangers)}. See 'followup show unmatched'.")
     return unmatched
+
+
+def _naming_the_register(state: journal.State, register: Plant, names: Iterable[str]) -> set[str]:
+    """Those of the unknown names whose records speak of a tag or a SIF."""
+    found, unknown = set[str](), pd.Index(list(names), dtype="str")
+    for log in LOGS.values():
+        records = current_records(state, log.name)
+        records = records[among(written_subjects(log, records), unknown)]
+        texts = zip(written_subjects(log, records).tolist(), prose_of(log, records).tolist(), strict=True)
+        found.update(name for name, text in texts if mentions(register, text))
+    return found
 
 
 def match(

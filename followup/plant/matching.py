@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, reduce
 
 import pandas as pd
 
@@ -14,7 +14,9 @@ from followup.plant.spelling import squashed
 from followup.plant.structure import tags_in
 
 _EDGE = re.compile(r"[-./_ ]")
-_WORDS = re.compile(r"\s+[-–(]?\s*[^\W\d]{2}")
+_WORDS = re.compile(r"(?<=\w)[-–(\s_./:]+[^\W\d]{2}")
+_NAME_IN_TEXT = re.compile(r"(?<![\w-])(?=[\w-]{0,40}\d)[^\W_][\w-]{2,40}")
+_OVERRIDE = re.compile(r"([\d_-]*)(?:MOS|POS|BYP|OVR|INH)[-_ ]?(\d+[A-Z]?)")
 _ALARM = re.compile(r"(?<![A-Z])[PLTFA]D?[ASZ]{1,2}(?:HH?|LL?)(?![A-Z])")
 
 
@@ -60,6 +62,25 @@ def split_tags(cell: str, known: Callable[[str], str | None]) -> list[str]:
     return [name for name in names if name]
 
 
+def mentions(plant: Plant, text: str) -> dict[str, str]:
+    """The register's tags and SIFs that a text names, each with what follows it in its sentence."""
+    found = (
+        (plant.tag_named(word[0]) or plant.sif_named(word[0]), word) for word in _NAME_IN_TEXT.finditer(text[:2000])
+    )
+    return {name: re.split(r"[.;\n]", text[word.end() :])[0] for name, word in found if name}
+
+
+def prose_of(log: Log, records: pd.DataFrame) -> pd.Series:
+    texts = [records[name] for name, column in log.columns.items() if column.holds == "prose"]
+    return reduce(lambda first, second: first + "\n" + second, texts)
+
+
+def written_subjects(log: Log, records: pd.DataFrame) -> pd.Series:
+    """The name that each record is about, as it is written."""
+    first, last = records[log.subjects[0]], records[log.subjects[-1]]
+    return first.where(first != "", last)
+
+
 def unknown_names(
     plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...], dismissed: Collection[str]
 ) -> Counter[str]:
@@ -83,11 +104,14 @@ class NearMisses:
     def meant(self, name: str) -> str | None:
         """The known name that this one differs from only in its signs, its zeros, a prefix or words that follow it.
 
-        Or the sensor whose alarm it is, as PAHH-101 is PT-101's.
+        Or the sensor whose alarm or override it is, as PAHH-101 and MOS-101 are PT-101's.
         """
         starts = [0, *(edge.end() for edge in _EDGE.finditer(name))]
         parts = [*(name[start:] for start in starts), *(name[: gap.start()] for gap in _WORDS.finditer(name))]
         found = next(filter(None, (self._names.get(_skeleton(part)) for part in parts)), None)
+        if not found and (override := _OVERRIDE.fullmatch(name.upper())):
+            loops = (f"{override[1]}{letter}T-{override[2]}" for letter in "PLTFA")
+            found = next(filter(None, (self._sensors.get(_loop(loop)) for loop in loops)), None)
         return found or (self._sensors.get(_loop(name)) if _ALARM.search(name.upper()) else None)
 
     def suggestions(self, names: Iterable[str]) -> dict[str, str]:

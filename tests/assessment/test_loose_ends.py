@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.conftest import REGISTER
+
 TAGS = ("PT-1", "PT-2", "XV-1", "XV-2")
 PASSES = "".join(f"{tag},{year}-06-01,pass,\n" for year in (2023, 2024) for tag in TAGS)
 HEADER = "tag,date,result,comment\n"
@@ -59,6 +61,35 @@ def test_an_ordinary_remark_is_not(plant):
     assert unverified(plant) == []
 
 
+@pytest.mark.parametrize(
+    ("tag", "cell", "sifs"),
+    [
+        ("XV-2", "Closed in backlog clean-up", ["SIF-2"]),
+        ("XV-2", "Sensor and logic", ["SIF-2"]),
+        ("PT-1", "Sensor and logic", []),
+        ("XV-2", "Not applicable", []),
+        ("XV-2", "None", []),
+    ],
+)
+def test_a_remark_is_read_under_any_header(plant, tag, cell, sifs):
+    plant.load("more.csv", f"tag,date,result,Extent\n{tag},2024-12-01,pass,{cell}\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("remark", "sifs"),
+    [
+        ("Upgraded to SIL 2 in 2024", ["SIF-1"]),
+        ("Valve not yet installed", ["SIF-1"]),
+        ("Transmitter is SIL 2 capable", []),
+    ],
+)
+def test_a_remark_in_the_register_can_hold_a_sif_back(plant, remark, sifs):
+    header, first, second = REGISTER["sifs.csv"].splitlines()
+    plant.register(sifs=f"{header},Remarks\n{first},{remark}\n{second},\n")
+    assert unverified(plant) == sifs
+
+
 def test_a_later_test_makes_up_for_one_that_fell_short(plant):
     plant.load("more.csv", f"{HEADER}XV-2,2024-11-01,pass,Solenoid only\nXV-2,2024-12-01,pass,\n")
     assert unverified(plant) == []
@@ -86,6 +117,7 @@ def test_a_row_that_is_confirmed_is_not_questioned_again_when_an_export_repeats_
         ("tests.csv", "tag,date,result\nXV-2,2024-12-01,Sticky", ["SIF-2"]),
         ("tests.csv", "tag,date,result\nXV-2,never,pass", []),
         ("demands.csv", "sif,time\nSIF-1,last May", ["SIF-1"]),
+        ("demands.csv", "sif,time,kind\nSIF-1,2024-01-01,test\nSIF-2,2024-01-01,test\n,2024-02-01,real", ["SIF-2"]),
         ("bypasses.csv", "tag,start,end\nPT-1,last May,", ["SIF-1"]),
         ("notifications.csv", "id,tag,date,description\n1,XV-2,last May,Did not close on test", ["SIF-2"]),
         ("notifications.csv", "id,tag,date,description\n1,XV-2,last May,Label missing", []),
@@ -107,11 +139,35 @@ def test_a_rejected_row_holds_its_sif_back_if_it_could_harm(plant, name, content
         ("demands.csv", "sif,time\nSIF-1 HP separator,2024-07-01", ["SIF-1"]),
         ("demands.csv", "sif,time\nPAHH-1,2024-07-01", ["SIF-1"]),
         ("demands.csv", "sif,time,kind\nPAHH-1,2024-07-01,test", []),
+        ("bypasses.csv", "tag,start,end\nPT1_MOS,2024-07-01,", ["SIF-1"]),
+        ("bypasses.csv", "tag,start,end\nMOS-1,2024-07-01,", ["SIF-1"]),
+        ("bypasses.csv", "tag,start,end\nMOS-1,2024-07-01,2024-07-02", []),
+        ("bypasses.csv", "tag,start,end,reason\nHS-7,2024-07-01,,Override of PT-1", ["SIF-1"]),
+        ("notifications.csv", "id,tag,date,description\n1,V-9,2024-07-01,XV-2 failed to close on test", ["SIF-2"]),
+        ("notifications.csv", "id,tag,date,description\n1,P-9,2024-07-01,Failed to start. Isolated at XV-2", []),
     ],
 )
-def test_so_does_a_record_under_nearly_its_name(plant, name, content, sifs):
+def test_so_does_a_record_under_nearly_its_name_or_one_that_speaks_of_it(plant, name, content, sifs):
     plant.load(name, content)
     assert unverified(plant) == sifs
+
+
+def test_dismissing_all_unknown_names_spares_those_that_speak_of_a_tag(plant):
+    rows = "1,V-9,2024-07-01,XV-2 failed to close on test\n2,P-9,2024-07-01,Seal leaks\n"
+    plant.load("notifications.csv", f"id,tag,date,description\n{rows}")
+    assert "Dismissed P-9." in plant("dismiss", "--all-unmatched", "--reason", "Not ours").out
+    assert unverified(plant) == ["SIF-2"]
+
+
+def test_an_overdue_test_says_first_that_it_may_be_under_another_name(plant):
+    plant.load("more.csv", "tag,date,result\nXV02,2025-06-01,pass\nXV-1,2025-12-01,pass\n")
+    said = {
+        row["subject"]: row["message"]
+        for row in plant.after_run("alerts", "2025-12-01")
+        if row["kind"] == "test_overdue"
+    }
+    assert said["XV-2"].startswith("There are tests of 'XV02', so match that name first.")
+    assert said["PT-1"].startswith("Last tested")
 
 
 def test_a_matched_name_counts_from_then_on_until_the_match_is_withdrawn(plant):

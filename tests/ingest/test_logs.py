@@ -284,3 +284,17 @@ def test_a_row_with_only_a_due_date_is_the_plan(followup):
         "Tag,Due date,Date done,Result\nXV-1,2024-01-31,2024-01-20,pass\nXV-1,2025-01-31,,\nXV-2,2024-01-31,,fail\n"
     )
     assert "1 rejected, 0 unmatched, 1 left out" in followup.load("tests.csv", content, status=3).out
+
+
+def test_one_date_serves_both_the_time_on_and_the_time_off(followup):
+    rows = "XV-1,2024-03-01,22:00,01:00\nPT-1,2024-03-02,08:00,\n"
+    followup.write("followup.toml", "long_bypass_hours = 1\n")
+    followup.load("bypasses.csv", f"Tag,Date,Time on,Time off\n{rows}")
+    said = {row["subject"]: row["message"] for row in followup.after_run("alerts") if row["kind"] == "long_bypass"}
+    assert said["XV-1"] == "Bypassed for 3 hours, from 2024-03-01 to 2024-03-02."
+    assert said["PT-1"].startswith("Bypassed since 2024-03-02")
+
+
+def test_times_of_day_with_no_date_are_named_as_such(followup):
+    said = followup.load("bypasses.csv", "Tag,Start,End\nXV-1,22:00,23:00\n", status=1).err
+    assert "No column gives the day for start" in said

@@ -1,18 +1,21 @@
 """What may tell against a SIF, and is in no figure: a row that was questioned, rejected or not matched."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from followup.classify.classifier import Classifier, Notification, Suspicion
-from followup.plant.history import History
+from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses
+from followup.plant.matching import NearMisses, mentions, prose_of, written_subjects
 from followup.plant.register import Plant
+from followup.plant.schema import among
 from followup.plant.wording import counted
 
 _MAY_BE = {
@@ -75,8 +78,7 @@ class _Search:
 
     def rejected(self) -> Iterator[tuple[str, LooseEnd]]:
         for reject in (each for each in self.history.rejects if each.log in _MAY_BE):
-            written = reject.readable.get("tag") or reject.readable.get("sif", "")
-            name = self._known(written)
+            name = self._known(reject.readable.get("tag") or reject.readable.get("sif") or self._above(reject))
             if self._may_harm(reject.log, name, reject.readable):
                 said = (
                     f"a row about {name} could not be read, and may be {_MAY_BE[reject.log]}: {reject.source}. "
@@ -84,21 +86,62 @@ class _Search:
                 )
                 yield name, LooseEnd("rejected", reject.log, said)
 
+    def _above(self, reject: Reject) -> str:
+        """People leave a name out where it is the same as in the row above."""
+        rows, names = self._by_row(reject.log, reject.file)
+        return names[place - 1] if (place := bisect_left(rows, reject.row)) else ""
+
+    @cached_property
+    def _by_row(self) -> Callable[[str, str], tuple[list[int], list[str]]]:
+        def of_file(log: str, file: str) -> tuple[list[int], list[str]]:
+            records = self.history.log(log)
+            records = records[records["file"] == file].sort_values("row")
+            return records["row"].tolist(), written_subjects(LOGS[log], records).tolist()
+
+        return cache(of_file)
+
     def unmatched(self, unmatched: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
         for log, names in unmatched[unmatched["log"].isin(list(_MAY_BE))].groupby("log")["name"]:
-            meant = self._near.suggestions(names)
-            records, by_name = self.history.log(log), defaultdict(list)
-            for subject in LOGS[log].subjects:
-                for record in records[records[subject].isin(list(meant))].to_dict("records"):
-                    by_name[record[subject]].append(record)
-            for name, own in meant.items():
-                # A name with no record of its own stands in a demand's list of tags.
-                if not by_name[name] or any(self._may_harm(log, own, record) for record in by_name[name]):
+            records = self.history.log(log)
+            records = records.assign(written=written_subjects(LOGS[log], records))
+            records = records[among(records["written"], pd.Index(names))]
+            yield from self._misspelt(log, self._near.suggestions(names), records)
+            yield from self._mentioned(log, records)
+
+    def _misspelt(self, log: str, meant: Mapping[str, str], records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
+        by_name = defaultdict(list)
+        for record in records[records["written"].isin(list(meant))].to_dict("records"):
+            by_name[record["written"]].append(record)
+        for name, own in meant.items():
+            # A name with no record of its own stands in a demand's list of tags.
+            if not by_name[name] or any(self._may_harm(log, own, record) for record in by_name[name]):
+                said = (
+                    f"'{name}' may be {own}, and has {counted(len(by_name[name]) or 1, 'record')} that no figure "
+                    f"takes in, with what may be {_MAY_BE[log]}. Match the name, or dismiss it."
+                )
+                yield own, LooseEnd("unmatched", log, said)
+
+    def _mentioned(self, log: str, records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
+        """A record is often written on a solenoid, a vessel or a switch, and names the tag in its text."""
+        named = [mentions(self.plant, text) for text in prose_of(LOGS[log], records).tolist()]
+        naming = records[np.array(list(map(bool, named)), dtype=bool)].to_dict("records")
+        for record, own in zip(naming, filter(None, named), strict=True):
+            for name, after in own.items():
+                if self._tells_of_failure(name, after) if log == "notifications" else self._may_harm(log, name, record):
                     said = (
-                        f"'{name}' may be {own}, and has {counted(len(by_name[name]) or 1, 'record')} that no figure "
-                        f"takes in, with what may be {_MAY_BE[log]}. Match the name, or dismiss it."
+                        f"a record of '{record['written']}', which no figure takes in, names {name} and may be "
+                        f"{_MAY_BE[log]}: {source(record['file'], record['row'])}. Match the name, or dismiss it."
                     )
-                    yield own, LooseEnd("unmatched", log, said)
+                    yield name, LooseEnd("unmatched", log, said)
+
+    def _duty(self, name: str) -> Notification | None:
+        if not (tag := self.plant.tags.get(name)):
+            return None
+        return Notification(self.plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
+
+    def _tells_of_failure(self, name: str, text: str) -> bool:
+        duty = self._duty(name)
+        return bool(self.classifier.failed_attempt(duty, text) if duty else self.classifier.shows_danger(text))
 
     def _may_harm(self, log: str, name: str, record: Mapping[str, Any]) -> bool:
         if log == "tests":
@@ -107,9 +150,17 @@ class _Search:
             return record.get("kind", "real") == "real" or record.get("outcome") == "failed"
         if log == "bypasses":
             return bool(pd.isna(record.get("end")))
-        if (tag := self.plant.tags.get(name)) is None:
+        if not (duty := self._duty(name)):
             return False
-        duty = self.plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff
-        written = {field: record.get(field.removeprefix("plant_"), "") for field in Notification._fields[len(duty) :]}
-        found = self.classifier.classify(Notification(*duty, **written))
+        written = {field: record[own] for field in duty._fields if (own := field.removeprefix("plant_")) in record}
+        found = self.classifier.classify(duty._replace(**written))
         return found.suspicion >= Suspicion.WORDS_OF_DANGER if found.needs_review else found.failure_class == "DU"
+
+
+def uncounted_tests(plant: Plant, history: History, unmatched: pd.DataFrame) -> dict[str, str]:
+    """By tag, why its tests may only seem to be late."""
+    names = unmatched.loc[unmatched["log"] == "tests", "name"].tolist()
+    rejected = (plant.tag_named(each.readable.get("tag", "")) for each in history.rejects if each.log == "tests")
+    found = dict.fromkeys(filter(None, rejected), "A test of it was rejected, so mend that row first.")
+    misspelt = NearMisses(plant).suggestions(names) if names else {}
+    return found | {tag: f"There are tests of '{name}', so match that name first." for name, tag in misspelt.items()}

@@ -10,6 +10,7 @@ from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.tables import Table
 
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
+_A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 
 
 def tell_of_claims(table: Table) -> None:
@@ -26,7 +27,19 @@ def _claims(table: Table) -> Iterator[tuple[str, pd.Series]]:
             yield f"By '{header}', the SIF misses its SIL", pfd >= 10.0 ** -targets[0]
         elif targets and has_words(header, ("sil",)) and has_cue(header, "achieved"):
             yield f"By '{header}', the SIF misses its SIL", _sil(cells) < targets[0]
-        elif has_cue(header, "comment") or has_cue(header, "status"):
+        elif has_cue(header, "comment") or has_cue(header, "status") or has_cue(header, "prose"):
+            if targets:
+                highest = {
+                    text: max(map(int, _A_SIL.findall(text)), default=0)
+                    for text in cells.unique()
+                    if not has_cue(text, "a_device_rating")
+                }
+                yield (
+                    f"'{header}' speaks of a higher SIL than the target",
+                    cells.map(highest).astype(float) > targets[0],
+                )
+            short = [text for text in cells.unique() if has_cue(text, "falls_short")]
+            yield f"'{header}' suggests that the design is not enough, or not yet in place", cells.isin(short)
             tested = (text for text in cells.unique() if has_cue(text, "tests") or has_cue(text, "stroked"))
             yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
             disabled = [text for text in cells.unique() if has_cue(text, "disabled")]

@@ -1,15 +1,14 @@
 """What a table's cells and titles say about it, beyond the names of its columns."""
 
-import re
 from dataclasses import replace
 
 from followup.ingest.formats.sheet import Sheet, listed_rows, row_number
 from followup.ingest.layout.claims import tell_of_claims
+from followup.ingest.layout.clocks import pair_clocks
 from followup.ingest.layout.columns import MAPPED, Column
 from followup.ingest.layout.contents import Contents, Holds, meaning
-from followup.ingest.layout.dates import time_of_day
 from followup.ingest.layout.kinds import OF_REGISTER
-from followup.ingest.layout.names import has_cue, names
+from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import FOOTNOTE_MARK, Table, wanted_out
@@ -19,23 +18,16 @@ from followup.plant.logs import LOGS
 from followup.plant.spelling import squashed
 from followup.plant.wording import counted, listed
 
-_TIME_WORDS = re.compile(r"\(.*|\[.*|dat[eou]m?|time|tid|klokkeslett|kl|uhrzeit|zeit|on$|at$", re.IGNORECASE)
-
 _STATUS_IF_YES = {
     "bypasses": (("actual_end", "completed"), ("done", "completed"), ("active", "open")),
     "tests": (("done", "completed"),),
 }
 
 
-def clock_of(field: str) -> str:
-    """The key in `Table.columns` of a field's columns with times of day. Each one's rank is its date column's place."""
-    return f"{field} (time of day)"
-
-
 def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) -> None:
     _leave_out(table, contents)
     if table.kind in LOGS or table.kind == "events":
-        _pair_clocks(table)
+        pair_clocks(table)
     if table.kind == "notifications":
         _doubt_class(table)
     if table.kind == "tests":
@@ -76,53 +68,6 @@ def _leave_out(table: Table, contents: Contents) -> None:
         ]:
             table.doubts.append(f"Left out as {rule}, though it tells of a failure: row {listed(telling)}.")
         table.leave_out(rows, rule)
-
-
-def _is_clock(table: Table, index: int) -> bool:
-    filled = table.cells.loc[table.cells[index] != "", index].head(200)
-    return 2 * sum(time_of_day(cell) is not None for cell in filled) > len(filled)
-
-
-def _pair_clocks(table: Table) -> None:
-    """A column of times of day goes with the date column of its name, or else with the one before it."""
-    times = [name for name in LOGS[table.kind].times if name in table.columns] if table.kind in LOGS else ["time"]
-    others = {column.index for name, own in table.columns.items() if name not in times for column in own}
-    unused = set(map(squashed, table.own_mapping.unused))
-    timed = {column.index for name in times for column in table.columns.get(name, ())}
-    clocks = [
-        index
-        for index, header in enumerate(table.header)
-        if index not in others
-        and squashed(header) not in unused
-        and (index in timed or has_cue(header, "clock"))
-        and _is_clock(table, index)
-    ]
-    dates = [column for name in times for column in table.columns.get(name, ()) if column.index not in clocks]
-    pairs = {squashed(clock): squashed(day) for clock, day in names()["clocks"].items()}
-    taken: set[int] = set()
-    for by_name in (True, False):
-        for index in clocks if dates else ():
-            header, stem = table.header[index], squashed(_TIME_WORDS.sub("", table.header[index]))
-            if by_name:
-                own = (
-                    each
-                    for each in dates
-                    if squashed(each.header) == pairs.get(squashed(header))
-                    or squashed(_TIME_WORDS.sub("", each.header)) == stem
-                )
-            else:
-                # 'Time' or 'Trip time' may stand anywhere beside a table's one date, but 'Changed time' is another's.
-                lone = not stem or (len(dates) == 1 and index in timed)
-                own = (each for each in dates if each.index == index - 1 or (lone and each is dates[0]))
-            if index not in taken and (column := next((each for each in own if each.index not in taken), None)):
-                taken |= {index, column.index}
-                for name in times:
-                    table.columns[name] = [each for each in table.columns[name] if each.index != index]
-                table.columns.setdefault(clock_of(column.field), []).append(
-                    Column(index, header, column.field, column.index)
-                )
-    for name in [name for name in times if not table.columns.get(name, True)]:
-        del table.columns[name]
 
 
 def _doubt_class(table: Table) -> None:

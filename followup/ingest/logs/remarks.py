@@ -5,7 +5,7 @@ so one that merely denies, restricts or puts off something, or that is in anothe
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -19,10 +19,12 @@ from followup.ingest.layout.tables import Table
 from followup.ingest.logs.figures import against_the_result
 from followup.ingest.logs.progress import NOT_DONE, Causes
 from followup.plant.logs import Log
+from followup.plant.register import Plant
 from followup.plant.spelling import squashed, words
+from followup.plant.structure import tags_in
 from followup.plant.wording import counted
 
-_REMARKS_READ, _LETTERS_READ = 5000, 300
+_REMARKS_READ, _LETTERS_READ = 20_000, 300
 _THE_TEST = re.compile(
     r"^(?:the)?(?:(?:proof|full|function)?test(?:en)?|prufung|valve|ventil(?:en)?)?(?:was|ble|er|wurde)?"
 )
@@ -78,21 +80,50 @@ def without_empty_passes(table: Table, values: pd.DataFrame, causes: Causes) -> 
     return values
 
 
-def question_passes(table: Table, values: pd.DataFrame, classifier: Classifier) -> None:
-    """A later test makes up for one that fell short, so only each tag's last is questioned for that."""
-    if "comment" not in values:
-        return
+def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier: Classifier) -> None:
+    """A later test makes up for one that fell short, so only each tag's last is questioned for that.
+
+    A remark may stand under any header, so the unused columns are read too.
+    """
     passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
-    last = passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "comment"]
-    unread = list(filter(classifier.is_foreign, passes["comment"].unique()[:_REMARKS_READ]))
-    for remarks, chosen, what, advice in (
-        (last, filter(_falls_short, last.unique()), "may say that it was not done in full", "Mend those that were not"),
-        (last, filter(_leaves_it_off, last.unique()), "may say that a bypass was left on", "Log the bypass, if so"),
-        (passes["comment"], unread, "is not understood", "Mend those that tell of a failure or of no test"),
-    ):
-        if len(own := remarks[remarks.isin(list(chosen))]):
+    unused = set(map(squashed, table.own_mapping.unused))
+    others = [index for index, header in table.unknown.items() if squashed(header) not in unused]
+    if "comment" not in values and not others:
+        return
+    last = passes[passes["date"] == passes.groupby("tag")["date"].transform("max")]
+    final = {
+        tag for sif in plant.sifs.values() if sif.final_elements for tag in tags_in(sif.subsystems["final_elements"])
+    }
+    of_final = last["tag"].isin([name for name in last["tag"].unique() if plant.tag_named(name) in final])
+
+    def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
+        if len(own := remarks[remarks.isin(list(filter(fits, remarks.unique()[:_REMARKS_READ])))]):
             example = " ".join(own.iloc[0].split())[:60]
-            table.contradict(f"The remark on a pass, such as '{example}', {what}", own.index, f"{advice}.")
+            table.contradict(f"The remark on a pass, such as '{example}', {what}", own.index, advice)
+
+    # A single word in a column of unknown use, such as 'No' or 'Pending', can be about anything.
+    cells = [table.cells.loc[last.index, index] for index in others]
+    phrases = [each.where(each.str.contains(" "), "") for each in cells]
+    for remarks in [last["comment"], *phrases] if "comment" in values else phrases:
+        question(remarks, _falls_short, "may say that it was not done in full", "Mend those that were not.")
+        question(remarks, _leaves_it_off, "may say that a bypass was left on", "Log the bypass, if so.")
+    for remarks in [last["comment"], *cells] if "comment" in values else cells:
+        question(
+            remarks[of_final], _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested."
+        )
+    if "comment" in values:
+        question(
+            passes["comment"],
+            classifier.is_foreign,
+            "is not understood",
+            "Mend those that tell of a failure or of no test.",
+        )
+
+
+def _stops_at_the_logic(text: str) -> bool:
+    """Whether it is no more than a list of other parts of the loop, such as 'Sensor and logic'."""
+    said = [word for word in words(text[:_LETTERS_READ]) if not has_cue(word, "joining")]
+    return bool(said) and all(has_cue(word, "before_the_valve") for word in said)
 
 
 def _falls_short(text: str) -> bool:
@@ -109,7 +140,8 @@ def _falls_short(text: str) -> bool:
 
 def _is_good_news(clause: str) -> bool:
     """As in 'no leaks', or 'adjustment not needed'."""
-    return has_cue(clause, "amiss") and not has_cue(clause, "the_work")
+    does_not_apply = squashed(clause) in map(squashed, names()["not_done"]["does_not_apply"])
+    return does_not_apply or (has_cue(clause, "amiss") and not has_cue(clause, "the_work"))
 
 
 def _leaves_it_off(text: str) -> bool:

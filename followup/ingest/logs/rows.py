@@ -14,6 +14,7 @@ import pandas as pd
 
 from followup.classify.classifier import Classifier
 from followup.classify.rulebook import Rulebook
+from followup.ingest.layout.clocks import shares_the_day
 from followup.ingest.layout.columns import MAPPED, Column
 from followup.ingest.layout.names import has_cue, names
 from followup.ingest.layout.tables import Table
@@ -140,7 +141,7 @@ class _Reader:
         self._check(values)
         if log.name == "tests":
             values = by_tag(table, values, self.site.plant, self.causes)
-            remarks.question_passes(table, values, classifier)
+            remarks.question_passes(table, values, self.site.plant, classifier)
             question_intervals(table, values, self.site.plant)
         self._note_unknown_codes(values)
         if log.name == "bypasses":
@@ -222,7 +223,11 @@ class _Reader:
         named = [name for name in self.log.subjects if name in values]
         if not self.log.plant_wide:
             fault((values[named] == "").all(axis=1), f"Fill in {' or '.join(self.log.subjects)}.")
-        if "end" in values:
+        if "end" in values and shares_the_day(self.table):
+            values["end"] = (
+                values["end"].mask(values["end"] < values["start"], values["end"] + pd.Timedelta(days=1)).astype(TIME)
+            )
+        elif "end" in values:
             # An end with no time of day is some time on that day.
             same_day = values["end"] == values["start"].dt.normalize()
             values["end"] = values["end"].mask(same_day, values["start"])

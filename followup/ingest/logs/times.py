@@ -4,11 +4,11 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
+from followup.ingest.layout.clocks import clock_of, shares_the_day
 from followup.ingest.layout.columns import Column
 from followup.ingest.layout.dates import (
     time_of_day,
 )
-from followup.ingest.layout.refining import clock_of
 from followup.ingest.layout.table_dates import date_reader
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank, refuse_formula
@@ -33,7 +33,13 @@ class Times:
         clock = next(
             (each for each in self.table.columns.get(clock_of(column.field), ()) if each.rank == column.index), None
         )
-        return texts + "\x1f" + self.table.cells.loc[rows, clock.index] if clock else texts
+        if not clock:
+            return texts
+        clocks = self.table.cells.loc[rows, clock.index]
+        if column.field == "end" and shares_the_day(self.table):
+            # With no time off it has not ended, though its row has a date.
+            return (texts + "\x1f" + clocks).where(clocks.map(time_of_day).notna(), clocks)
+        return texts + "\x1f" + clocks
 
     def read(self, name: str, text: str) -> datetime | None:
         text, _, clock = text.partition("\x1f")

@@ -15,7 +15,7 @@ from followup.ingest.layout.tables import Table
 from followup.ingest.logs.batch import RejectedRow
 from followup.operations.importing.preview import Preview
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses
+from followup.plant.matching import NearMisses, written_subjects
 from followup.plant.receipt import Receipt
 from followup.plant.register import Plant
 from followup.plant.spelling import squashed
@@ -159,8 +159,8 @@ def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str,
             naming = next((table.columns[name] for name in _NAMING if name in table.columns), [])[:1]
             keys = {name: [] for each in naming for name in table.cells.loc[rows, each.index]}
         else:
-            own, subjects = new[new["row"].isin(numbers)], LOGS[stored_as].subjects
-            numbers, names = list(own["row"].unique()), own[subjects[0]].mask(own[subjects[0]] == "", own[subjects[-1]])
+            own = new[new["row"].isin(numbers)]
+            numbers, names = list(own["row"].unique()), written_subjects(LOGS[stored_as], own)
             keys = {name: each.tolist()[-_KEYS_KEPT:] for name, each in own["key"].groupby(names)}
         if numbers:
             questioned += [(len(doubts), name, own) for name, own in keys.items() or [("", [])]]

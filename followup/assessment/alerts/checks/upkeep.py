@@ -7,6 +7,7 @@ import pandas as pd
 from followup.assessment.alerts import causes
 from followup.assessment.alerts.kinds import Alert, AlertKind
 from followup.assessment.alerts.registry import checks
+from followup.assessment.evidence.loose_ends import uncounted_tests
 from followup.assessment.evidence.outages import how_found
 from followup.assessment.evidence.periods import HOUR, elapsed
 from followup.assessment.study import Study
@@ -64,21 +65,23 @@ def tests_after_a_shortening(study: Study) -> Iterator[Alert]:
 @checks(AlertKind.TEST_OVERDUE, AlertKind.NEVER_TESTED)
 def late_tests(study: Study) -> Iterator[Alert]:
     due, coverage = study.evidence.due, study.evidence.records.coverage["tests"]
+    uncounted = uncounted_tests(study.evidence.plant, study.evidence.history, study.evidence.records.open_unmatched)
     for tag in due[due["overdue"] & ~due["tag"].isin(list(study.evidence.deferred_until))].itertuples():
         expired = f" Its deferral ended on {own.until}." if (own := study.evidence.deferrals.get(tag.tag)) else ""
         # A test that fell due after the log ended may well have been done.
         cause = causes.STALE_LOGS if coverage and tag.due > coverage.end else causes.late_tests(tag.group)
+        first = f"{uncounted[tag.tag]} " if tag.tag in uncounted else ""
         if tag.state == "never tested":
             yield AlertKind.NEVER_TESTED.about(
                 tag.tag,
-                f"No proof test is on record, though one is due every {duration(tag.interval_h)}. "
+                f"{first}No proof test is on record, though one is due every {duration(tag.interval_h)}. "
                 f"The tag gives no evidence.{expired}",
                 cause=cause,
             )
         else:
             yield AlertKind.TEST_OVERDUE.about(
                 tag.tag,
-                f"Last tested {tag.last_proof_test:%Y-%m-%d}. The next test was due {tag.due:%Y-%m-%d}, "
+                f"{first}Last tested {tag.last_proof_test:%Y-%m-%d}. The next test was due {tag.due:%Y-%m-%d}, "
                 f"{duration(tag.late_h)} ago.{expired}",
                 "critical" if tag.late_h >= tag.interval_h else None,
                 cause,
