@@ -94,10 +94,14 @@ class Classifier:
 
     def _unless_defeated(self, found: Classification, record: Notification) -> Classification:
         """After a harmless failure the device may have been bypassed, to keep the plant running until its repair."""
-        if not (words := [word.written for word in self._read(record).trouble if word.concept == "isolated"]):
+        if not (word := self.defeated_by(record)):
             return found
-        doubted = _doubted(found, "text_disagrees", f"But it is still open, and the text says '{words[0]}'.")
+        doubted = _doubted(found, "text_disagrees", f"But it is still open, and the text says '{word}'.")
         return doubted._replace(suspicion=Suspicion.WORDS_OF_DANGER, gist="out of action")
+
+    def defeated_by(self, record: Notification) -> str:
+        """The word by which its text says that something is bypassed or isolated, if it does."""
+        return next((word.written for word in self._read(record).trouble if word.concept == "isolated"), "")
 
     def failed_attempt(self, record: Notification, text: str) -> Sign | None:
         """Where the text says that the function was tried, and failed dangerously."""

@@ -17,6 +17,8 @@ _EDGE = re.compile(r"[-./_ ]")
 _WORDS = re.compile(r"(?<=\w)[-–(\s_./:]+[^\W\d]{2}")
 _NAME_IN_TEXT = re.compile(r"(?<![\w-])(?=[\w-]{0,40}\d)[^\W_][\w-]{2,40}")
 _OVERRIDE = re.compile(r"([\d_-]*)(?:MOS|POS|BYP|OVR|INH)[-_ ]?(\d+[A-Z]?)")
+_SOLENOID = re.compile(r"([\d_-]*)(?:SOV|XSV|[XUE]Z?Y)[-_ ]?(\d+[A-Z]?)")
+_SEVERAL = re.compile(r"(.*\D)(\d+(?:/\d+)+)")
 _ALARM = re.compile(r"(?<![A-Z])[PLTFA]D?[ASZ]{1,2}(?:HH?|LL?)(?![A-Z])")
 
 
@@ -104,23 +106,41 @@ class NearMisses:
     def meant(self, name: str) -> str | None:
         """The known name that this one differs from only in its signs, its zeros, a prefix or words that follow it.
 
-        Or the sensor whose alarm or override it is, as PAHH-101 and MOS-101 are PT-101's.
+        Or the SIF that it describes, or the tag that it stands beside in its loop.
         """
         starts = [0, *(edge.end() for edge in _EDGE.finditer(name))]
         parts = [*(name[start:] for start in starts), *(name[: gap.start()] for gap in _WORDS.finditer(name))]
+        if several := _SEVERAL.fullmatch(name):
+            parts += [several[1] + number for number in several[2].split("/")]
         found = next(filter(None, (self._names.get(_skeleton(part)) for part in parts)), None)
-        if not found and (override := _OVERRIDE.fullmatch(name.upper())):
-            loops = (f"{override[1]}{letter}T-{override[2]}" for letter in "PLTFA")
-            found = next(filter(None, (self._sensors.get(_loop(loop)) for loop in loops)), None)
-        return found or (self._sensors.get(_loop(name)) if _ALARM.search(name.upper()) else None)
+        return found or self._described.get(squashed(name)) or self._in_its_loop(name.upper())
+
+    def _in_its_loop(self, name: str) -> str | None:
+        """PAHH-101 is the alarm of PT-101 and MOS-101 its override, and XY-101 is the solenoid of XV-101."""
+        if _ALARM.search(name):
+            return self._loops["sensors"].get(_loop(name))
+        for pattern, subsystem, letters in ((_OVERRIDE, "sensors", "PLTFA"), (_SOLENOID, "final_elements", "XUESB")):
+            if found := pattern.fullmatch(name):
+                loops = (_loop(f"{found[1]}{letter}-{found[2]}") for letter in letters)
+                return next(filter(None, map(self._loops[subsystem].get, loops)), None)
+        return None
 
     def suggestions(self, names: Iterable[str]) -> dict[str, str]:
         return {name: meant for name in names if (meant := self.meant(name)) and meant != name}
 
     @cached_property
-    def _sensors(self) -> dict[str, str]:
-        sifs = [sif for sif in self._plant.sifs.values() if sif.sensors]
-        return {_loop(tag): tag for sif in reversed(sifs) for tag in reversed(tags_in(sif.subsystems["sensors"]))}
+    def _loops(self) -> dict[str, dict[str, str]]:
+        """By subsystem, the first tag of each loop."""
+        loops: dict[str, dict[str, str]] = defaultdict(dict)
+        for sif in self._plant.sifs.values():
+            for subsystem, part in sif.subsystems.items():
+                for tag in tags_in(part):
+                    loops[subsystem].setdefault(_loop(tag), tag)
+        return loops
+
+    @cached_property
+    def _described(self) -> dict[str, str]:
+        return {squashed(sif.description): name for name, sif in self._plant.sifs.items() if squashed(sif.description)}
 
     def hint(self, name: str) -> str:
         """What to do about a name, or nothing where no known name is like it."""

@@ -90,6 +90,34 @@ def test_a_remark_in_the_register_can_hold_a_sif_back(plant, remark, sifs):
     assert unverified(plant) == sifs
 
 
+def test_as_last_year_repeats_that_remark(plant):
+    plant.load("more.csv", f"{HEADER}XV-2,2024-11-01,pass,Valve pinned open\nXV-2,2024-12-01,pass,As last year\n")
+    assert unverified(plant) == ["SIF-2"]
+
+
+@pytest.mark.parametrize(("others", "sifs"), [("Proof test", ["SIF-2"]), ("Fine", [])])
+def test_other_work_is_questioned_in_a_column_that_names_the_job(plant, others, sifs):
+    rows = "".join(f"{tag},2024-12-01,pass,{'Lubrication' if tag == 'XV-2' else others}\n" for tag in TAGS)
+    plant.load("more.csv", f"tag,date,result,Job plan\n{rows}")
+    assert unverified(plant) == sifs
+
+
+def test_a_demand_that_only_a_notification_tells_of_must_be_logged(plant):
+    rows = "1,PT-1,2024-07-02,Real demand. Worked,NA\n2,PT-2,2024-07-02,Tripped with no real demand,NA\n"
+    plant.load("notifications.csv", f"id,tag,date,description,class\n{rows}")
+    assert unverified(plant) == ["SIF-1"]
+    plant.load("demands.csv", "sif,time\nSIF-1,2024-07-01\n", "--observed-from", "2015-01-01")
+    assert unverified(plant) == []
+
+
+def test_so_must_a_bypass_that_only_an_open_one_tells_of(plant):
+    rows = "1,PT-1,2024-07-02,Signal forced in PLC,NA,open\n2,PT-2,2024-07-02,Signal forced in PLC,NA,closed\n"
+    plant.load("notifications.csv", f"id,tag,date,description,class,status\n{rows}")
+    assert unverified(plant) == ["SIF-1"]
+    plant.load("bypasses.csv", "tag,start,end\nPT-1,2024-07-01,2024-07-03\n")
+    assert unverified(plant) == []
+
+
 def test_a_later_test_makes_up_for_one_that_fell_short(plant):
     plant.load("more.csv", f"{HEADER}XV-2,2024-11-01,pass,Solenoid only\nXV-2,2024-12-01,pass,\n")
     assert unverified(plant) == []
@@ -141,6 +169,8 @@ def test_a_rejected_row_holds_its_sif_back_if_it_could_harm(plant, name, content
         ("demands.csv", "sif,time,kind\nPAHH-1,2024-07-01,test", []),
         ("bypasses.csv", "tag,start,end\nPT1_MOS,2024-07-01,", ["SIF-1"]),
         ("bypasses.csv", "tag,start,end\nMOS-1,2024-07-01,", ["SIF-1"]),
+        ("bypasses.csv", "tag,start,end\nPT-9/1,2024-07-01,", ["SIF-1"]),
+        ("notifications.csv", "id,tag,date,description\n1,XY-2,2024-07-01,Did not close on test", ["SIF-2"]),
         ("bypasses.csv", "tag,start,end\nMOS-1,2024-07-01,2024-07-02", []),
         ("bypasses.csv", "tag,start,end,reason\nHS-7,2024-07-01,,Override of PT-1", ["SIF-1"]),
         ("notifications.csv", "id,tag,date,description\n1,V-9,2024-07-01,XV-2 failed to close on test", ["SIF-2"]),

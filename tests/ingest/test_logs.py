@@ -298,3 +298,11 @@ def test_one_date_serves_both_the_time_on_and_the_time_off(followup):
 def test_times_of_day_with_no_date_are_named_as_such(followup):
     said = followup.load("bypasses.csv", "Tag,Start,End\nXV-1,22:00,23:00\n", status=1).err
     assert "No column gives the day for start" in said
+
+
+def test_permits_that_follow_each_other_are_one_bypass(followup):
+    rows = "PT-1,2024-03-01,2024-03-08\nPT-1,2024-03-08,2024-03-15\nPT-1,2024-03-20,2024-03-21\n"
+    followup.load("bypasses.csv", f"tag,start,end\n{rows}XV-2,2024-12-01,2024-12-08\nXV-2,2024-12-08,\n")
+    said = {row["subject"]: row["message"] for row in followup.after_run("alerts") if row["kind"] == "long_bypass"}
+    assert said["PT-1"].startswith("Bypassed for 14 days, from 2024-03-01 to 2024-03-15.")
+    assert said["XV-2"].startswith("Bypassed since 2024-12-01")

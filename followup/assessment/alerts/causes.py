@@ -11,6 +11,7 @@ from followup.plant.units import YEAR
 UNREVIEWED = "Records awaiting review"
 STALE_LOGS = "Logs that are not up to date"
 MISSING_LOGS = "Logs that are missing"
+UNLOGGED = "Demands or bypasses that only a notification tells of"
 
 _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,
@@ -79,7 +80,7 @@ def of_verdict(study: Study, sif: str) -> str:
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
     if sif in judgement.if_untested or not (end := study.evidence.loose_ends.get(sif)):
         return STALE_LOGS
-    return _OF_LOOSE_END[end.kind].own_cause(end.table)
+    return UNLOGGED if end.kind == "unlogged" else _OF_LOOSE_END[end.kind].own_cause(end.table)
 
 
 def of_figure(study: Study, sif: str) -> str:

@@ -21,6 +21,7 @@ from followup.assessment.evidence.records import Records, match
 from followup.assessment.evidence.schedule import Schedule
 from followup.assessment.evidence.service import Service
 from followup.assessment.evidence.trips import PlantTrip, find_plant_trips, find_trips
+from followup.assessment.evidence.unlogged import unlogged
 from followup.classify.classifier import Classifier
 from followup.classify.rulebook import Rulebook, load_rulebook
 from followup.plant.commitments import Deferral
@@ -45,7 +46,7 @@ class Evidence:
 
     def prepare(self) -> None:
         """Work out now what the verdicts and the advice will ask for, while the patterns are sought elsewhere."""
-        _ = self.practice_if_untested, self.impairments, self.tried, self.without_repair, self.due
+        _ = self.practice_if_untested, self.impairments, self.tried, self.without_repair, self.due, self.loose_ends
         _ = self.plant.elements, [sif.shape for sif in self.plant.sifs.values()]
 
     @cached_property
@@ -64,7 +65,9 @@ class Evidence:
     @cached_property
     def loose_ends(self) -> dict[str, LooseEnd]:
         known, unmatched = self.plant.also_calling(self.history.matched), self.records.open_unmatched
-        return loose_ends(known, self.history, unmatched, self.reader.classifier, self.settings.tag_prefixes)
+        classifier = self.reader.classifier
+        lacking = unlogged(self.plant, self.records, self.failures, self.devices, classifier)
+        return loose_ends(known, self.history, unmatched, lacking, classifier, self.settings.tag_prefixes)
 
     @property
     def has_test_log(self) -> bool:

@@ -1,8 +1,8 @@
-"""What may tell against a SIF, and is in no figure: a row that was questioned, rejected or not matched."""
+"""What may tell against a SIF, and is in no figure: a row that was questioned, rejected, not matched or not logged."""
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
@@ -29,18 +29,24 @@ _MAY_BE = {
 class LooseEnd(NamedTuple):
     """`table` is the log, or the table of the register, that it is in."""
 
-    kind: Literal["questioned", "rejected", "unmatched"]
+    kind: Literal["questioned", "rejected", "unmatched", "unlogged"]
     table: str
     said: str
 
 
 def loose_ends(
-    plant: Plant, history: History, unmatched: pd.DataFrame, classifier: Classifier, prefixes: tuple[str, ...]
+    plant: Plant,
+    history: History,
+    unmatched: pd.DataFrame,
+    unlogged: Iterable[tuple[str, str]],
+    classifier: Classifier,
+    prefixes: tuple[str, ...],
 ) -> dict[str, LooseEnd]:
     """The first of each SIF that has any. `unmatched` are the unknown names that nobody has dismissed."""
     search = _Search(plant, history, classifier, prefixes)
     found: dict[str, LooseEnd] = {}
     ends = [*search.questioned(), *search.rejected(), *search.unmatched(unmatched)]
+    ends += [(tag, LooseEnd("unlogged", "notifications", said)) for tag, said in unlogged]
     users = defaultdict(list)
     for name, sif in plant.sifs.items() if ends else ():
         for part in {name, *plant.chain_tags(sif), *plant.groups_of(sif)}:

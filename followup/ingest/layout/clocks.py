@@ -63,9 +63,10 @@ def pair_clocks(table: Table) -> None:
                 table.columns.setdefault(clock_of(column.field), []).append(
                     Column(index, header, column.field, column.index)
                 )
+    begins = LOGS[table.kind].when if table.kind in LOGS else "time"
+    if begins in table.columns and all(each.index in clocks for each in table.columns[begins]):
+        raise FollowupError(f"No column gives the day for {begins}, only the time of day. Name it in a mapping file.")
     for name in [name for name in times if not table.columns.get(name, True)]:
-        if name == times[0]:
-            raise FollowupError(f"No column gives the day for {name}, only the time of day. Name it in a mapping file.")
         del table.columns[name]
 
 

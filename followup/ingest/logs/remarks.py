@@ -90,6 +90,8 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     others = [index for index, header in table.unknown.items() if squashed(header) not in unused]
     if "comment" not in values and not others:
         return
+    if "comment" in values:
+        passes = passes.assign(comment=_spelled_out(passes))
     last = passes[passes["date"] == passes.groupby("tag")["date"].transform("max")]
     final = {
         tag for sif in plant.sifs.values() if sif.final_elements for tag in tags_in(sif.subsystems["final_elements"])
@@ -111,6 +113,12 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
         question(
             remarks[of_final], _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested."
         )
+    for remarks in [*(passes[name] for name in ("comment",) if name in passes), *(table.cells[at] for at in others)]:
+        # Where a column mostly names the test, another job in it is no remark, but what was done.
+        if _mostly_names_tests(remarks):
+            question(
+                remarks[last.index], _is_other_work, "names other work than a test", "Take out those that are none."
+            )
     if "comment" in values:
         question(
             passes["comment"],
@@ -118,6 +126,23 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
             "is not understood",
             "Mend those that tell of a failure or of no test.",
         )
+
+
+def _spelled_out(tests: pd.DataFrame) -> pd.Series:
+    """'As last year' is the remark that the tag had then."""
+    tests = tests.sort_values("date", kind="stable")
+    texts = tests["comment"]
+    repeating = texts.isin([text for text in texts.unique() if len(text) < 40 and has_cue(text, "as_before")])
+    return texts.mask(repeating).groupby(tests["tag"]).ffill().fillna(texts) if repeating.any() else texts
+
+
+def _mostly_names_tests(cells: pd.Series) -> bool:
+    counts = cells[cells != ""].value_counts().head(200)
+    return bool(2 * sum(count for text, count in counts.items() if has_cue(text, "tests")) > counts.sum())
+
+
+def _is_other_work(text: str) -> bool:
+    return has_cue(text, "other_work") and not has_cue(text, "tests") and not has_cue(text, "stroked")
 
 
 def _stops_at_the_logic(text: str) -> bool:

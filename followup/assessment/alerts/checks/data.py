@@ -116,7 +116,8 @@ def unmatched_records(study: Study) -> Iterator[Alert]:
             log,
             f"The register does not have {listed(names['name'].tolist())} "
             f"({counted(names['records'].sum(), 'record')}). "
-            "A failure or a demand may be missing. See 'followup show unmatched' and 'followup match'.",
+            f"{'A bypass' if log == 'bypasses' else 'A failure or a demand'} may be missing. "
+            "See 'followup show unmatched' and 'followup match'.",
         )
 
 

@@ -11,7 +11,9 @@ from followup.assessment.evidence.loose_ends import uncounted_tests
 from followup.assessment.evidence.outages import how_found
 from followup.assessment.evidence.periods import HOUR, elapsed
 from followup.assessment.study import Study
-from followup.plant.schema import among
+from followup.plant.logs import LOGS
+from followup.plant.matching import written_subjects
+from followup.plant.schema import among, in_order
 from followup.plant.structure import is_stopped
 from followup.plant.units import DAY, YEAR
 from followup.plant.wording import counted, duration, listed
@@ -118,9 +120,10 @@ def late_partial_tests(study: Study) -> Iterator[Alert]:
 def long_bypasses(study: Study) -> Iterator[Alert]:
     """Bypasses that are still on, or ended within the last year."""
     table, now, settings = study.evidence.records["bypasses"], study.evidence.now, study.evidence.settings
+    table = _joined(table.assign(subject=written_subjects(LOGS["bypasses"], table)), now)
     table = table[~(table["end"] < now - YEAR * HOUR)]
     hours = (elapsed(table["end"].fillna(now), settings.timezone) - elapsed(table["start"], settings.timezone)) / HOUR
-    table = table.assign(hours=hours, subject=table["tag"].where(table["tag"] != "", table["sif"]))
+    table = table.assign(hours=hours)
     for subject, spells in table[table["hours"] > settings.long_bypass_hours].groupby("subject"):
         worst = max(spells.itertuples(), key=lambda spell: (pd.isna(spell.end), spell.hours))
         why = f" Reason given: {worst.reason.rstrip('.')}." if worst.reason else ""
@@ -131,6 +134,15 @@ def long_bypasses(study: Study) -> Iterator[Alert]:
             others = f" It is the longest of {len(spells)} in the last year." if len(spells) > 1 else ""
             message = f"Bypassed for {duration(worst.hours)}, from {worst.start:%Y-%m-%d} to {worst.end:%Y-%m-%d}."
             yield AlertKind.LONG_BYPASS.about(subject, f"{message}{others}{why}", "warning", causes.bypass(subject))
+
+
+def _joined(bypasses: pd.DataFrame, now: pd.Timestamp) -> pd.DataFrame:
+    """Permits that follow each other with no break are one bypass."""
+    table = in_order(bypasses, ["subject", "start"])
+    ends = table["end"].fillna(now + HOUR)
+    is_new = ~(table["start"] <= ends.groupby(table["subject"]).cummax().groupby(table["subject"]).shift())
+    last = ends.groupby(is_new.cumsum()).transform("max")
+    return table.assign(end=last.where(last <= now))[is_new]
 
 
 @checks(AlertKind.OPEN_FAILURE)

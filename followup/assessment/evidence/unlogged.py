@@ -1,0 +1,57 @@
+"""Demands and bypasses that a notification tells of, and that their own logs lack."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from followup.assessment.evidence.records import Records
+from followup.classify.classifier import Classifier, Notification
+from followup.plant.register import Plant
+
+_A_DEMAND = (
+    r"(?i)\b(?:(?:real|genuine|true|actual|process) (?:demand|trip)"
+    r"|(?:reel+t?|ekte) (?:behov|tripp?)|echte anforderung)"
+)
+_DENIED = r"(?i)\b(?:no|not|ikke|ingen|keine?|if|would|in case)\b[^.,;]{0,25}$"
+# A notification is often written some days after the event.
+_NEAR = pd.Timedelta(days=7)
+_FORGOTTEN = np.timedelta64(365, "D")
+
+
+def unlogged(
+    plant: Plant, records: Records, failures: pd.DataFrame, devices: pd.DataFrame, classifier: Classifier
+) -> Iterator[tuple[str, str]]:
+    """A tag, and what is amiss."""
+    notified = failures[["id", "tag", "date", "description", "open", "restored", "rule", "revealed_by"]]
+    yield from _demands(plant, records["demands"], notified)
+    yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
+
+
+def _demands(plant: Plant, demands: pd.DataFrame, failures: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """A reviewer who has decided the notification has seen it."""
+    telling = failures[failures["description"].str.contains(_A_DEMAND, na=False)]
+    telling = telling[(telling["rule"] != "reviewed") & telling["revealed_by"].isna()]
+    before = telling["description"].str.replace(f"{_A_DEMAND}(?s:.*)", "", regex=True)
+    for each in telling[~before.str.contains(_DENIED)].itertuples():
+        near = demands.loc[demands["time"].between(each.date - _NEAR, each.date + _NEAR), "sif"].unique()
+        if not any(each.tag in plant.sifs[name].tags for name in near if name in plant.sifs):
+            said = f"notification {each.id} tells of a real demand on {each.date:%Y-%m-%d}, which the demand log lacks."
+            yield each.tag, f"{said} Record the demand, or review the notification."
+
+
+def _bypasses(
+    plant: Plant, bypasses: pd.DataFrame, failures: pd.DataFrame, devices: pd.DataFrame, classifier: Classifier
+) -> Iterator[tuple[str, str]]:
+    waiting = failures[failures["open"] & failures["restored"].isna()]
+    tested = devices["last_proof_test"].reindex(waiting["tag"]).to_numpy()
+    # A force can outlast a test, but old notifications are often left open for no reason.
+    for each in waiting[~(waiting["date"] < tested - _FORGOTTEN)].itertuples():
+        group = plant.groups[plant.tags[each.tag].group] if each.tag in plant.tags else None
+        if group and (
+            word := classifier.defeated_by(Notification(group.equipment_class, description=each.description))
+        ):
+            own = bypasses[bypasses["tag"] == each.tag]
+            if (own["end"] < each.date - _NEAR).all():
+                said = f"notification {each.id} is open and says '{word}' of {each.tag}, which the bypass log lacks."
+                yield each.tag, f"{said} Record the bypass, or close the notification."
