@@ -118,6 +118,30 @@ def test_so_must_a_bypass_that_only_an_open_one_tells_of(plant):
     assert unverified(plant) == []
 
 
+@pytest.mark.parametrize(
+    ("note", "sifs"),
+    [("1. The new LOPA requires RRF 1200 for SIF-2.", ["SIF-2"]), ("1. Rates are from the vendors.", [])],
+)
+def test_so_can_a_note_under_it(plant, note, sifs):
+    assert "Skipped as a note" in plant.register(sifs=f"{REGISTER['sifs.csv']}\nNotes:\n{note}\n").err
+    assert unverified(plant) == sifs
+
+
+def test_a_note_is_questioned_until_it_is_gone_or_dismissed_and_then_not_again(plant):
+    noted = f"{REGISTER['sifs.csv']}\nNote: SIF-2 does not meet its target.\n"
+    for sifs, held in ((noted, ["SIF-2"]), (REGISTER["sifs.csv"], []), (noted, ["SIF-2"])):
+        plant.register(sifs=sifs)
+        assert unverified(plant) == held
+    plant("dismiss", "--import", 5, "--reason", "It is outdated")
+    plant("import", "sifs.csv", plant.write("more.csv", f"{HEADER}PT-1,2024-12-02,pass,\n"))
+    assert unverified(plant) == []
+
+
+def test_a_legend_of_colours_under_the_tests_holds_back_all_that_they_are_of(plant):
+    plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,\nKey: red = failed as found\n")
+    assert unverified(plant) == ["SIF-2"]
+
+
 def test_a_later_test_makes_up_for_one_that_fell_short(plant):
     plant.load("more.csv", f"{HEADER}XV-2,2024-11-01,pass,Solenoid only\nXV-2,2024-12-01,pass,\n")
     assert unverified(plant) == []

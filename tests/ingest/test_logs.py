@@ -306,3 +306,15 @@ def test_permits_that_follow_each_other_are_one_bypass(followup):
     said = {row["subject"]: row["message"] for row in followup.after_run("alerts") if row["kind"] == "long_bypass"}
     assert said["PT-1"].startswith("Bypassed for 14 days, from 2024-03-01 to 2024-03-15.")
     assert said["XV-2"].startswith("Bypassed since 2024-12-01")
+
+
+def test_a_plain_date_beside_the_date_done_is_only_the_plan(followup):
+    rows = "XV-1,2023-01-31,2023-01-20,pass\nXV-1,2024-01-31,,pass\n"
+    assert "1 rejected" in followup.load("tests.csv", f"Tag,Date,Date done,Result\n{rows}", status=3).out
+    assert {row["tag"]: row["last_proof_test"] for row in followup.after_run("due")}["XV-1"] == "2023-01-20"
+
+
+@pytest.mark.parametrize(("status", "last"), [("COMP", "2024-01-31"), ("NEXE", None)])
+def test_an_order_that_is_closed_as_not_executed_is_no_test(followup, status, last):
+    followup.load("tests.csv", f"Tag,Date,Result,System status,User status\nXV-1,2024-01-31,pass,TECO PRC,{status}\n")
+    assert {row["tag"]: row["last_proof_test"] for row in followup.after_run("due")}["XV-1"] == last

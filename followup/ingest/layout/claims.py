@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from followup.ingest.layout.contents import quantity
+from followup.ingest.layout.contents import pieces, quantity
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.tables import Table
 
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
+_A_REQUIREMENT = re.compile(r"\b(?:requir|upgrad|rais)\w*(?: \w+){0,2} (?:SIL|RRF|PFD)", re.IGNORECASE)
 _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 
 
@@ -20,6 +21,13 @@ def tell_of_claims(table: Table) -> None:
 
 def _claims(table: Table) -> Iterator[tuple[str, pd.Series]]:
     targets = [_sil(table.cells[column.index]) for column in table.columns.get("sil_target", ())]
+    named = [table.cells[column.index] for column in table.columns.get("sif", ())[:1]]
+    for note in (note for note in table.notes if has_cue(note, "falls_short") or _A_REQUIREMENT.search(note)):
+        for sifs in named:
+            rows = sifs.isin(pieces(note.replace(". ", " ").rstrip(".")))
+            # A title names none, and neither does a note that holds for all.
+            if rows.any() or has_cue(note, "falls_short"):
+                yield f"A note says '{note[:80]}'", rows if rows.any() else ~rows
     for index, header in table.unknown.items():
         cells = table.cells[index]
         if targets and has_words(header, ("pfd*",)):

@@ -141,7 +141,7 @@ def _answers_as_kind(table: Table) -> None:
 
 
 def _tell_of_colours(table: Table) -> None:
-    for text in (" ".join(filter(None, row)) for row in table.grid.above):
+    for text in table.notes:
         if has_cue(text, "colour") and (has_cue(text, "failed") or "=" in text):
             said = f"Colours are not read, though the sheet says '{text[:60]}'"
             table.contradict(said, table.cells.index, "Put that in a column.")

@@ -30,6 +30,7 @@ _FOOTER = re.compile(
 _PART_OF = re.compile(
     r"\b(?:page|side|seite|showing|records?|rows?|first)\b[^\n]*?(\d[\d,]*) (?:of|av|von) (\d[\d,]*)", re.IGNORECASE
 )
+_SENTENCE = re.compile(r"(?:\(?\d{1,2}[.)] )?[^\W\d]")
 FOOTNOTE_MARK = re.compile(r"\*+|†|‡")
 # Where Excel cuts a list off.
 _LAST_ROWS = (65_536, 1_048_576)
@@ -48,7 +49,7 @@ class Table:
     """`rows` is how many the sheet has below its header, empty ones apart; `left_out` counts by rule those not read.
 
     `doubts` are the notices that bear on the figures, and `partial` says why the file vouches for no quiet time.
-    `usual_order` is that of day and month in earlier files with this header.
+    `usual_order` is that of day and month in earlier files with this header. `notes` stand above and below the rows.
     """
 
     kind: str
@@ -66,6 +67,7 @@ class Table:
     doubts: list[str] = field(default_factory=list)
     partial: str = ""
     usual_order: DateOrder | None = None
+    notes: list[str] = field(default_factory=list)
     footnotes: dict[str, str] = field(default_factory=dict)
     contradictions: list[Contradiction] = field(default_factory=list)
 
@@ -161,7 +163,8 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
             repeats.append(number)
         elif beside or (lacking and _is_note(filled, len(row), row_number(number) > last_whole)):
             notes[number] = filled
-    for text in (" ".join(filter(None, row)) for row in (*grid.above, *notes.values())):
+    table.notes = [" ".join(filter(None, row)) for row in (*grid.above, *notes.values())]
+    for text in table.notes:
         if mark := FOOTNOTE_MARK.match(text):
             table.footnotes[mark[0]] = text[mark.end() :].strip(") =:")
     if notes:
@@ -179,8 +182,8 @@ def _is_note(filled: list[str], width: int, at_the_end: bool) -> bool:
     if _FOOTER.match(filled[0]) and (at_the_end or len(filled) < 3) and len(filled) < width:
         return True
     # A record that was saved with another separator is no prose.
-    prose = len(filled[0].split()) > 3 and len(re.findall(r"[;,\t|]", filled[0])) < 2 and filled[0][0].isalpha()
-    return len(filled) == 1 and (filled[0].startswith(("#", "* ")) or (at_the_end and prose))
+    prose = len(filled[0].split()) > 3 and len(re.findall(r"[;,\t|]", filled[0])) < 2 and _SENTENCE.match(filled[0])
+    return len(filled) == 1 and (filled[0].startswith(("#", "* ")) or (at_the_end and bool(prose)))
 
 
 def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
@@ -203,6 +206,9 @@ def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
                 columns = timed
             elif name == "end":
                 continue
+        if (table.kind, name) == ("tests", "date") and any(has_cue(each.header, "actual") for each in columns):
+            # Beside 'Date done', a plain 'Date' is when it was due.
+            columns = [each for each in columns if has_cue(each.header, "actual") or has_cue(each.header, "tests")]
         if name == "end" and (actual := [column for column in columns if has_cue(column.header, "actual_end")]):
             # 'Until' is when it should end, and 'Removed' when it did.
             columns = actual

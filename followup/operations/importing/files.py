@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from followup.plant.errors import FollowupError, about
 from followup.plant.receipt import Receipt
 from followup.plant.register import folded
 from followup.store import journal
-from followup.store.receipts import load_layouts, save_layouts, save_receipts
+from followup.store.receipts import doubted_imports, load_layouts, load_receipts, save_layouts, save_receipts
 from followup.store.registers import load_register, load_register_history, register_version
 from followup.store.rejects import matched_names
 
@@ -127,11 +128,12 @@ def import_tables(
             with about(table.file):
                 logs.add(table)
         summaries = [*register.summaries, *logs.summaries]
-        receipts = [*(summary.receipt for summary in summaries), *_passed_over(reading)]
+        of_tables, doubts_differ = _beside_the_last(state, [each.receipt for each in register.summaries])
+        receipts = [*of_tables, *(summary.receipt for summary in logs.summaries), *_passed_over(reading)]
         layouts = {found.layout.key: found.layout for found in reading.sheets if found.layout}
         save_receipts(state, receipts, unattended)
         save_layouts(state, ({"layout": key, **vars(layout)} for key, layout in layouts.items()))
-        stored = bool(register.changed or logs.changed or layouts) and not dry_run
+        stored = bool(register.changed or logs.changed or layouts or doubts_differ) and not dry_run
         summary = ImportSummary(
             state.plant,
             register.plant,
@@ -144,6 +146,20 @@ def import_tables(
         if not stored:
             connection.rollback()
     return summary
+
+
+def _beside_the_last(state: journal.State, receipts: list[Receipt]) -> tuple[list[Receipt], bool]:
+    """A register's receipts, less the doubts that someone has dismissed before; and whether any doubt is new or gone.
+
+    A note under a table can come or go with no change to the register.
+    """
+    if not receipts:
+        return [], False
+    last = {own.layout: own for number, own in load_receipts(state) if number not in state.withdrawn}
+    standing = {each.receipt.layout for each in doubted_imports(state)}
+    same = {each.layout for each in receipts if each.layout in last and last[each.layout].doubts == each.doubts}
+    differ = any(each.layout not in same and (each.questioned or each.layout in standing) for each in receipts)
+    return [replace(each, questioned=[]) if each.layout in same - standing else each for each in receipts], differ
 
 
 def _passed_over(reading: Reading) -> Iterator[Receipt]:
