@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow.compute import match_substring_regex
 
 from followup.assessment.evidence.records import Records
 from followup.classify.classifier import Classifier, Notification
@@ -30,7 +32,9 @@ def unlogged(
 
 def _demands(plant: Plant, demands: pd.DataFrame, failures: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """A reviewer who has decided the notification has seen it."""
-    telling = failures[failures["description"].str.contains(_A_DEMAND, na=False)]
+    # Arrow's search is many times as fast as the one that pandas chooses for a pattern with a flag.
+    found = match_substring_regex(pa.array(failures["description"].fillna("")), _A_DEMAND)
+    telling = failures[np.asarray(found)]
     telling = telling[(telling["rule"] != "reviewed") & telling["revealed_by"].isna()]
     before = telling["description"].str.replace(f"{_A_DEMAND}(?s:.*)", "", regex=True)
     for each in telling[~before.str.contains(_DENIED)].itertuples():
