@@ -64,7 +64,11 @@ def pair_clocks(table: Table) -> None:
                     Column(index, header, column.field, column.index)
                 )
     begins = LOGS[table.kind].when if table.kind in LOGS else "time"
-    if begins in table.columns and all(each.index in clocks for each in table.columns[begins]):
+    # Six digits alone may well be a date.
+    timed_only = (
+        each.index in clocks and ":" in max(table.cells[each.index]) for each in table.columns.get(begins, ())
+    )
+    if begins in table.columns and all(timed_only):
         raise FollowupError(f"No column gives the day for {begins}, only the time of day. Name it in a mapping file.")
     for name in [name for name in times if not table.columns.get(name, True)]:
         del table.columns[name]
