@@ -83,11 +83,12 @@ def dismiss(
                 f"There is no open reject {listed(sorted(map(str, unknown)))}. See 'followup show rejects'."
             )
         register = load_register_history(state).ever
-        unmatched = _unmatched(state, register, prefixes, names) if names or all_unmatched else {}
+        logs = _logs(state) if names or all_unmatched else {}
+        unmatched = _unmatched(state, register, logs, prefixes, names)
         chosen = {folded(name): unmatched[folded(name)] for name in names}
         spared = ""
         if all_unmatched:
-            near, naming = NearMisses(register), _naming_the_register(state, register, unmatched.values())
+            near, naming = NearMisses(register), _naming_the_register(register, logs, unmatched.values())
             kept = [
                 name for key, name in unmatched.items() if key not in chosen and (near.meant(name) or name in naming)
             ]
@@ -95,8 +96,7 @@ def dismiss(
             if kept:
                 spared = (
                     " Spared, as the register has nearly the same, or their records name a part of it: "
-                    f"{listed(kept, 10)}. "
-                    "Give those with --name."
+                    f"{listed(kept, 10)}. Give those with --name."
                 )
         if not rejects and not chosen:
             raise FollowupError(f"There is nothing to dismiss.{spared}")
@@ -107,28 +107,36 @@ def dismiss(
     return f"Dismissed {listed([*rows, *chosen.values()], 10)}.{future}{spared}"
 
 
+def _logs(state: journal.State) -> dict[str, pd.DataFrame]:
+    return {name: current_records(state, name) for name in LOGS}
+
+
 def _unmatched(
-    state: journal.State, register: Plant, prefixes: tuple[str, ...], named: Iterable[str]
+    state: journal.State,
+    register: Plant,
+    logs: Mapping[str, pd.DataFrame],
+    prefixes: tuple[str, ...],
+    named: Iterable[str],
 ) -> dict[str, str]:
     """The open unknown names, by their folded form. Those `named` must be among them."""
     known, dismissed = register.also_calling(matched_names(state)), dismissed_names(state)
     unmatched = {
         folded(name): name
-        for log in LOGS.values()
-        for name in unknown_names(known, log, current_records(state, log.name), prefixes, dismissed)
+        for log, records in logs.items()
+        for name in unknown_names(known, LOGS[log], records, prefixes, dismissed)
     }
     if strangers := [name for name in named if folded(name) not in unmatched]:
         raise FollowupError(f"No unmatched record has the name {listed(strangers)}. See 'followup show unmatched'.")
     return unmatched
 
 
-def _naming_the_register(state: journal.State, register: Plant, names: Iterable[str]) -> set[str]:
+def _naming_the_register(register: Plant, logs: Mapping[str, pd.DataFrame], names: Iterable[str]) -> set[str]:
     """Those of the unknown names whose records speak of a tag or a SIF."""
     found, unknown = set[str](), pd.Index(list(names), dtype="str")
-    for log in LOGS.values():
-        records = current_records(state, log.name)
-        records = records[among(written_subjects(log, records), unknown)]
-        texts = zip(written_subjects(log, records).tolist(), prose_of(log, records).tolist(), strict=True)
+    for log, records in logs.items():
+        written = written_subjects(LOGS[log], records)
+        own = among(written, unknown)
+        texts = zip(written[own].tolist(), prose_of(LOGS[log], records[own]).tolist(), strict=True)
         found.update(name for name, text in texts if mentions(register, text))
     return found
 
@@ -142,14 +150,12 @@ def match(
     with workspace.writing() as connection:
         state = journal.record(connection, plant, "match", workspace.user, reason)
         register = load_register_history(state).ever
-        unmatched = _unmatched(state, register, prefixes, meant)
+        unmatched = _unmatched(state, register, _logs(state), prefixes, meant)
         chosen = NearMisses(register).suggestions(unmatched.values()) if suggested else {}
         for name, written in meant.items():
             if not (own := register.tag_named(written) or register.sif_named(written)):
-                raise FollowupError(
-                    "The register has no tag or SIF "
-                    f"'{written}'.{did_you_mean(written, [*register.tags, *register.sifs])}"
-                )
+                hint = did_you_mean(written, [*register.tags, *register.sifs])
+                raise FollowupError(f"The register has no tag or SIF '{written}'.{hint}")
             chosen[unmatched[folded(name)]] = own
         if not chosen:
             raise FollowupError("There is nothing to match. See 'followup show unmatched'.")

@@ -37,7 +37,7 @@ def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, 
     first, last = log.subjects[0], log.subjects[-1]
     # A bypass that names both is the tag's; its SIF is there for information.
     own = written[first] != ""
-    names = written[first].where(own, written[last])
+    names = written_subjects(log, written)
     unknown = (resolved[first].where(own, resolved[last]) == "") & ((names != "") | (not log.plant_wide))
     return resolved, names[unknown].astype("str")
 

@@ -202,6 +202,12 @@ class Plant(BaseModel):
                 made[key] = self.groups[tag.group].element(tag.test_interval, tag.test_offset)
         return {name: made[tag.group, tag.test_interval, tag.test_offset] for name, tag in self.tags.items()}
 
+    @cached_property
+    def final_tags(self) -> frozenset[str]:
+        """The tags that are a final element of any SIF."""
+        parts = (sif.subsystems["final_elements"] for sif in self.sifs.values() if sif.final_elements)
+        return frozenset(tag for part in parts for tag in tags_in(part))
+
     def groups_of(self, sif: Sif) -> list[str]:
         return list(dict.fromkeys(self.tags[tag].group for tag in sif.tags))
 

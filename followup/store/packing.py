@@ -1,4 +1,4 @@
-"""A second copy of a large source's records, in Arrow's format, which loads ten times as fast as their rows.
+"""A second copy of a large source's records, in Arrow's format, which loads several times as fast as their rows.
 
 The rows are the record. Where a copy is missing or damaged, or lacks a later release's column, they are read instead.
 """

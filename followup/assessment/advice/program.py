@@ -28,6 +28,7 @@ class Program:
     def solve(self) -> tuple[np.ndarray | None, bool]:
         cells = [(value, row, column) for row, (terms, _, _) in enumerate(self.rows) for column, value in terms]
         values, rows, columns = zip(*cells, strict=True)
+        # SciPy loads these parts when they are first named, which spares every command their import.
         matrix = scipy.sparse.csr_array(
             (np.array(values, dtype=float), (rows, columns)), shape=(len(self.rows), len(self.costs))
         )

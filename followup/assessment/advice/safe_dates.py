@@ -11,7 +11,7 @@ import pandas as pd
 from followup.assessment.evidence.schedule import in_hours
 from followup.assessment.verdicts.calculator import AS_OPERATED, Calculator
 from followup.assessment.verdicts.judgement import Judgement
-from followup.assessment.verdicts.models import UNCUT_AT_ONCE, Model, means_of
+from followup.assessment.verdicts.models import MOST_AT_ONCE, Model, means_of
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.errors import FollowupError
 from followup.plant.schema import TIME
@@ -73,7 +73,7 @@ def _as_registered(verdicts: Iterable[Verdict]) -> dict[_Case, dict[str, float]]
     )
     found: dict[_Case, dict[str, float]] = {}
     with_room = [(model, limit) for model, limit in cases if model.figures("pfd").updated < limit]
-    for same in in_batches(with_room, lambda case: case[0].likeness, UNCUT_AT_ONCE):
+    for same in in_batches(with_room, lambda case: case[0].likeness, MOST_AT_ONCE):
         models, limits = [model for model, _ in same], [limit / model.method_ratio("pfd") for model, limit in same]
         if own := lateness_limits([model.actual for model in models], means_of(models), np.array(limits)):
             found.update(zip(same, own, strict=True))

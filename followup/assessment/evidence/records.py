@@ -15,7 +15,6 @@ from followup.plant.logs import LOGS, Log
 from followup.plant.matching import NearMisses, by_sif, resolve, split_tags
 from followup.plant.register import Plant, folded
 from followup.plant.schema import FLAG, INTEGER, TEXT, TIME, Schema, in_order
-from followup.plant.structure import tags_in
 
 UNMATCHED = Schema(
     "unmatched",
@@ -151,14 +150,8 @@ def _with_tags(
 def _activations(plant: Plant, demands: pd.DataFrame) -> pd.DataFrame:
     rows = []
     if moving := list(demands[demands["moved_tags"].astype(bool)].itertuples()):
-        final = {
-            tag
-            for sif in plant.sifs.values()
-            if sif.final_elements
-            for tag in tags_in(sif.subsystems["final_elements"])
-        }
         for trip in moving:
-            for tag in (tag for tag in trip.moved_tags if tag in final and tag not in trip.failed_tags):
+            for tag in (tag for tag in trip.moved_tags if tag in plant.final_tags and tag not in trip.failed_tags):
                 group = plant.groups[plant.tags[tag].group]
                 if group.activation_coverage:
                     rows.append((tag, trip.time, group.activation_coverage >= group.partial_test_coverage))

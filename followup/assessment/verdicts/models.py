@@ -30,7 +30,7 @@ T = TypeVar("T")
 _RUNGS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.99, 0.997, 1])
 
 # Shares and importances take several arrays of every moment, and a test cycle can be long.
-UNCUT_AT_ONCE = 16
+MOST_AT_ONCE = 16
 
 # For each of a model's groups, its rate in each of some cases.
 Cases = Callable[["Model"], list[Array]]
@@ -275,7 +275,7 @@ def calculate_together(models: Iterable[Model], measure: Measure, cases: Cases) 
 
 def share_together(models: Iterable[Model], measure: Measure) -> None:
     """Have `shares` ready."""
-    for same in _alike(models, ("shares", measure), UNCUT_AT_ONCE):
+    for same in _alike(models, ("shares", measure), MOST_AT_ONCE):
         parts = contributions_together([model.actual for model in same], measure, means_of(same))
         for model, own in zip(same, parts, strict=True):
             model._known["shares", measure] = _by_group(own)

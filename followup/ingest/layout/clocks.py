@@ -29,13 +29,12 @@ def pair_clocks(table: Table) -> None:
         return
     times = [name for name in LOGS[table.kind].times if name in table.columns] if table.kind in LOGS else ["time"]
     others = {column.index for name, own in table.columns.items() if name not in times for column in own}
-    unused = set(map(squashed, table.own_mapping.unused))
     timed = {column.index for name in times for column in table.columns.get(name, ())}
     clocks = [
         index
         for index, header in enumerate(table.header)
         if index not in others
-        and squashed(header) not in unused
+        and not table.plays_no_part(header)
         and (index in timed or has_cue(header, "clock"))
         and _is_clock(table, index)
     ]
@@ -80,10 +79,12 @@ def _share_the_day(table: Table) -> bool:
         name: [column for column in table.columns.get(name, ()) if _is_clock(table, column.index)]
         for name in ("start", "end")
     }
+    if not all(clocks.values()):
+        return False
     timed = {column.index for own in clocks.values() for column in own}
     others = [*table.unknown, *(column.index for name in clocks for column in table.columns.get(name, ()))]
     days = {index for index in others if index not in timed and any(map(is_date, table.cells[index].head(20)))}
-    if len(days) != 1 or not all(clocks.values()):
+    if len(days) != 1:
         return False
     day = days.pop()
     for name, (clock, *_) in clocks.items():

@@ -84,10 +84,9 @@ def _doubt_class(table: Table) -> None:
 def _gather_results(table: Table, contents: Contents) -> None:
     """A column that is headed like a result, or a status, and holds passes and failures is one more result."""
     statuses = [column.index for column in table.columns.get("status", ()) if column.rank != MAPPED]
-    unused = set(map(squashed, table.own_mapping.unused))
     for index in [*table.unknown, *statuses]:
         header = table.header[index]
-        if squashed(header) not in unused and (index in statuses or has_cue(header, "result")):
+        if not table.plays_no_part(header) and (index in statuses or has_cue(header, "result")):
             held = contents.holds(header, table.cells[index])
             if Holds.RESULTS in held and not (index in statuses and Holds.STATUSES in held):
                 table.columns.setdefault("result", []).append(Column(index, header, "result", len(table.header)))
@@ -116,10 +115,9 @@ def _kind_by_title(table: Table, titles: list[str]) -> None:
 
 def _answers_as_status(table: Table) -> None:
     """'Removed: no' says that a bypass is still on, whatever its end, and 'Performed: no' that there was no test."""
-    unused = set(map(squashed, table.own_mapping.unused))
     for index, header in table.unknown.items():
         yes = next((status for cue, status in _STATUS_IF_YES.get(table.kind, ()) if has_cue(header, cue)), "")
-        if yes and squashed(header) not in unused and is_yes_or_no(cells := table.cells[index]):
+        if yes and not table.plays_no_part(header) and is_yes_or_no(cells := table.cells[index]):
             no = "open" if yes == "completed" else "completed"
             blank = "" if table.kind == "tests" else no
             statuses = {text: yes if text.lower() in YES else no if text else blank for text in cells.unique()}
@@ -129,10 +127,9 @@ def _answers_as_status(table: Table) -> None:
 
 def _answers_as_kind(table: Table) -> None:
     """'Genuine demand: no' and 'Spurious: yes' both say that it was spurious."""
-    unused = set(map(squashed, table.own_mapping.unused))
     for index, header in table.unknown.items():
         asks = [kind for kind in ("real", "spurious") if has_cue(header, kind)]
-        if len(asks) == 1 and squashed(header) not in unused and is_yes_or_no(cells := table.cells[index]):
+        if len(asks) == 1 and not table.plays_no_part(header) and is_yes_or_no(cells := table.cells[index]):
             spurious = NO if asks == ["real"] else YES
             kinds = {text: "spurious" if text.lower() in spurious else "real" for text in cells.unique()}
             table.cells[index] = cells.map(kinds).astype(object)

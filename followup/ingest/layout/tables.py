@@ -93,6 +93,10 @@ class Table:
             if index not in used and (self.cells[index].to_numpy() != "").any()
         }
 
+    def plays_no_part(self, header: str) -> bool:
+        """Whether the mapping says so of this column."""
+        return squashed(header) in map(squashed, self.own_mapping.unused)
+
     def contradict(self, what: str, rows: Collection[int], advice: str = "") -> None:
         """Tell of trouble that no figure can take in. What those rows are about is not ok until someone has looked."""
         if len(rows):

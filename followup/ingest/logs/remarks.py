@@ -21,7 +21,6 @@ from followup.ingest.logs.progress import NOT_DONE, Causes
 from followup.plant.logs import Log
 from followup.plant.register import Plant
 from followup.plant.spelling import squashed, words
-from followup.plant.structure import tags_in
 from followup.plant.wording import counted
 
 _REMARKS_READ, _LETTERS_READ = 20_000, 300
@@ -85,18 +84,13 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
 
     A remark may stand under any header, so the unused columns are read too.
     """
-    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
-    unused = set(map(squashed, table.own_mapping.unused))
-    others = [index for index, header in table.unknown.items() if squashed(header) not in unused]
+    others = [table.cells[index] for index, header in table.unknown.items() if not table.plays_no_part(header)]
     if "comment" not in values and not others:
         return
-    if "comment" in values:
-        passes = passes.assign(comment=_spelled_out(passes))
-    last = passes[passes["date"] == passes.groupby("tag")["date"].transform("max")]
-    final = {
-        tag for sif in plant.sifs.values() if sif.final_elements for tag in tags_in(sif.subsystems["final_elements"])
-    }
-    of_final = last["tag"].isin([name for name in last["tag"].unique() if plant.tag_named(name) in final])
+    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+    comments = [_spelled_out(passes).loc[passes.index]] if "comment" in values else []
+    last = passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
+    of_final = last[last.isin([name for name in last.unique() if plant.tag_named(name) in plant.final_tags])]
 
     def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
         if len(own := remarks[remarks.isin(list(filter(fits, remarks.unique()[:_REMARKS_READ])))]):
@@ -104,27 +98,18 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
             table.contradict(f"The remark on a pass, such as '{example}', {what}", own.index, advice)
 
     # A single word in a column of unknown use, such as 'No' or 'Pending', can be about anything.
-    cells = [table.cells.loc[last.index, index] for index in others]
-    phrases = [each.where(each.str.contains(" "), "") for each in cells]
-    for remarks in [last["comment"], *phrases] if "comment" in values else phrases:
+    phrases = [own.where(own.str.contains(" "), "") for own in (cells.loc[last.index] for cells in others)]
+    for remarks in (*(each.loc[last.index] for each in comments), *phrases):
         question(remarks, _falls_short, "may say that it was not done in full", "Mend those that were not.")
         question(remarks, _leaves_it_off, "may say that a bypass was left on", "Log the bypass, if so.")
-    for remarks in [last["comment"], *cells] if "comment" in values else cells:
+    for remarks in (each.loc[of_final.index] for each in (*comments, *others)):
+        question(remarks, _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested.")
+    # Where a column mostly names the test, another job in it is no remark, but what was done.
+    for remarks in (each.loc[last.index] for each in (*comments, *others) if _mostly_names_tests(each)):
+        question(remarks, _is_other_work, "names other work than a test", "Take out those that are none.")
+    for remarks in comments:
         question(
-            remarks[of_final], _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested."
-        )
-    for remarks in [*(passes[name] for name in ("comment",) if name in passes), *(table.cells[at] for at in others)]:
-        # Where a column mostly names the test, another job in it is no remark, but what was done.
-        if _mostly_names_tests(remarks):
-            question(
-                remarks[last.index], _is_other_work, "names other work than a test", "Take out those that are none."
-            )
-    if "comment" in values:
-        question(
-            passes["comment"],
-            classifier.is_foreign,
-            "is not understood",
-            "Mend those that tell of a failure or of no test.",
+            remarks, classifier.is_foreign, "is not understood", "Mend those that tell of a failure or of no test."
         )
 
 

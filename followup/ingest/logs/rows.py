@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,10 @@ class Site:
     settings: Settings
     rules: Rulebook
     today: date
+
+    @cached_property
+    def classifier(self) -> Classifier:
+        return Classifier(self.rules)
 
     def knows(self, field: str, name: str) -> bool:
         return bool(
@@ -130,18 +134,17 @@ class _Reader:
         )
         if log.name == "notifications" and "id" not in values:
             values["id"] = values["tag"] + values["date"].dt.strftime(" %Y-%m-%d").fillna("")
-        classifier = Classifier(self.site.rules)
         if log.name == "tests":
             remarks.kind_by_comment(table, values)
             values = remarks.without_empty_passes(table, values, self.causes)
-            remarks.doubt_passes(table, log, values, classifier)
+            remarks.doubt_passes(table, log, values, self.site.classifier)
         if log.name == "demands":
             remarks.demands_by_description(table, values)
-            remarks.doubt_passes(table, log, values, classifier)
+            remarks.doubt_passes(table, log, values, self.site.classifier)
         self._check(values)
         if log.name == "tests":
             values = by_tag(table, values, self.site.plant, self.causes)
-            remarks.question_passes(table, values, self.site.plant, classifier)
+            remarks.question_passes(table, values, self.site.plant, self.site.classifier)
             question_intervals(table, values, self.site.plant)
         self._note_unknown_codes(values)
         if log.name == "bypasses":

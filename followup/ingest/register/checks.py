@@ -176,8 +176,7 @@ class _Builder:
         if slow := [name for name, own in groups if not own.mrt and (own.mttr or 0) > _SLOW_REPAIR * own.test_interval]:
             notices.append(
                 f"A long mttr but no mrt is given for {listed(slow)}. The mttr is for detected failures, so the "
-                "figures "
-                "take a DU failure to be repaired at once. Give the mrt too."
+                "figures take a DU failure to be repaired at once. Give the mrt too."
             )
         for name, group in groups:
             if group.partial_test_interval and not group.partial_test_coverage:
