@@ -24,3 +24,14 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["entry_id"], ["journal.id"], name=op.f("fk_matched_names_entry_id")),
         sa.PrimaryKeyConstraint("entry_id", "name", name=op.f("pk_matched_names")),
     )
+    _drop_contradicted()
+
+
+def _drop_contradicted() -> None:
+    """A receipt has no such field from this revision on. Its doubts, and whether it is doubted, stay."""
+    receipts = sa.table("receipts", sa.column("entry_id"), sa.column("position"), sa.column("content", sa.JSON))
+    connection = op.get_bind()
+    for entry_id, position, content in connection.execute(sa.select(receipts)).all():
+        if content.pop("contradicted", None) is not None:
+            own = sa.update(receipts).where(receipts.c.entry_id == entry_id, receipts.c.position == position)
+            connection.execute(own.values(content=content))

@@ -4,11 +4,12 @@ from contextlib import closing
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from sqlalchemy import select, update
 
 from followup.plant.errors import FollowupError
 from followup.store.database import Database
 from followup.store.locks import plant_lock
-from followup.store.tables import metadata
+from followup.store.tables import metadata, receipts
 
 
 def test_the_migrations_make_the_schema_that_the_tables_describe(each_database):
@@ -60,3 +61,20 @@ def test_a_file_that_is_not_ours_is_named_and_left_alone(followup):
         before = (followup.folder / name).read_bytes()
         assert cause in followup("run", "--db", name, status=1).err
         assert (followup.folder / name).read_bytes() == before
+
+
+def test_receipts_stored_at_schema_0008_still_open_with_their_doubts(followup, each_database):
+    followup.register()
+    doubt = "A pass may not have been done in full."
+    with closing(Database(each_database)) as database, database.writing() as connection:
+        first = receipts.c.position == 0
+        content = connection.scalar(select(receipts.c.content).where(first))
+        del content["questioned"]
+        content |= {"contradicted": True, "doubts": [doubt]}
+        connection.execute(update(receipts).where(first).values(content=content, doubted=True))
+        for table in ("packed_records", "matched_names"):
+            connection.exec_driver_sql(f"DROP TABLE {table}")
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0008'")
+    assert len(followup.show("receipts")) == 3
+    followup("run", "--quick")
+    assert doubt in str(followup.show("findings"))
