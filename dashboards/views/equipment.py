@@ -32,7 +32,9 @@ def draw(visit: Visit) -> None:
             actions.beside(visit, tag)
     row, rate, history = groups.set_index("group").loc[name], run.basis.rates[name], run.views["rate-history"]
     advice = run.views["intervals"].set_index("group").loc[name]
-    banner(f"{trail.record_line(row)} {trail.advice_line(advice)}", tone(graded(advice["action"])) or "plain")
+    tones = {tone(graded(each)) for each in (advice["action"], *headlines.findings_about(run, name)["severity"])}
+    worst = next((each for each in ("bad", "warn", "good") if each in tones), "plain")
+    banner(f"{trail.record_line(row)} {trail.advice_line(advice)}", worst)
     visit.show(headlines.remedies_for(run, name))
     if not tag:
         actions.beside(visit, name)

@@ -24,13 +24,15 @@ def draw(visit: Visit) -> None:
     visit.title("Record")
     caption("What you record counts at once. When an export brings the same event, it is not counted twice.")
     forms = {"test": _test, "demand": _demand, "bypass": _bypass, "repair": _repair}
-    for tab, (noun, form) in zip(st.tabs([f"A {noun}" for noun in forms]), forms.items(), strict=True):
-        with tab, st.form(noun):
-            record = form(visit)
-            if st.form_submit_button(f"Record the {noun}", type="primary", disabled=visit.barred):
-                with explained():
-                    made = record()
-                    (visit.changed if made.number else done)(str(made))
+    # Only the open one is drawn, as a large plant's list of tags takes a while.
+    tabs = st.tabs([f"A {noun}" for noun in forms], key="record-tab", on_change="rerun")
+    tab, noun = next((tab, noun) for tab, noun in zip(tabs, forms, strict=True) if tab.open)
+    with tab, st.form(noun):
+        record = forms[noun](visit)
+        if st.form_submit_button(f"Record the {noun}", type="primary", disabled=visit.barred):
+            with explained():
+                made = record()
+                (visit.changed if made.number else done)(str(made))
     heading("Entered by hand")
     entered = view(visit.workspace, "entered", visit.plant)[0]
     visit.table(entered[::-1], list(ENTERED.schema.columns), "entered", "Nothing yet.", rows=10)

@@ -68,6 +68,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None and sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
         # Under a bare C locale, names of files and plants could hold no å. Python settles that only as it starts.
         os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
+    if arguments is None:
+        # The matrices are small, so more threads only spin. NumPy reads this as it is loaded.
+        for library in ("OPENBLAS", "MKL"):
+            os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # Output that is piped or saved would otherwise take the locale's encoding, which may lack λ.
         if isinstance(stream, io.TextIOWrapper):

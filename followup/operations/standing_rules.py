@@ -13,7 +13,7 @@ from followup.operations.workspace import Workspace, required_reason
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import StandingRule
 from followup.plant.logs import FailureClass
-from followup.plant.wording import counted
+from followup.plant.wording import counted, shortened
 from followup.store import journal
 from followup.store.reviews import save_standing_rule
 
@@ -58,7 +58,7 @@ def make_rule(
             f"'{equipment_class}' is no equipment class.{did_you_mean(equipment_class, evidence.rules.equipment)}"
         )
     if len(wording(words)) < _FEWEST_LETTERS:
-        raise FollowupError(f"'{words[:60]}' is too little for a rule to go by. Give at least one whole word.")
+        raise FollowupError(f"'{shortened(words)}' is too little for a rule to go by. Give at least one whole word.")
     failure_class, reason = cast(FailureClass, verdict_of(review)[0]), required_reason(review.reason)
     rule = StandingRule(
         0, wording(words), anywhere, equipment_class, failure_class, reason, workspace.user, journal.utc_now()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+from followup.plant.wording import shortened
+
 
 @dataclass(frozen=True)
 class Receipt:
@@ -53,7 +55,9 @@ class Receipt:
     @property
     def concerns(self) -> list[str]:
         """What someone should look at, if nobody was there to see the import."""
-        words = [f"{name} '{word[:40]}' ({rows:,})" for name, word, rows in self.unknown_words if name == "status"]
+        words = [
+            f"{name} '{shortened(word)}' ({rows:,})" for name, word, rows in self.unknown_words if name == "status"
+        ]
         return [
             *[f"{self.partial} It vouches for no quiet time."] * bool(self.partial),
             *self.doubts,

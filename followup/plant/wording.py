@@ -62,6 +62,11 @@ def listed(names: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def shortened(text: str, most: int = 60) -> str:
+    """Someone's words as a message quotes them."""
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
+
+
 def sil_name(level: int) -> str:
     if level > 4:
         return "more than SIL 4"

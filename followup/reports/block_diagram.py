@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from followup.plant.register import Plant, Sif
 from followup.plant.structure import Series, Structure, Vote
+from followup.plant.wording import shortened
 
 _BOX_HEIGHT, _LINK, _ROW_GAP, _VOTE_WIDTH, _HEADING = 38, 14, 7, 46, 24
 _LETTER, _LONGEST = 6.6, 32
@@ -25,7 +26,7 @@ class _Drawing(NamedTuple):
 
 
 def _text(words: str, x: float, y: float, style: str) -> str:
-    words = re.sub(r"[\x00-\x1f]", " ", words if len(words) <= _LONGEST else f"{words[: _LONGEST - 1]}…")
+    words = re.sub(r"[\x00-\x1f]", " ", shortened(words, _LONGEST))
     return f'<text x="{x:g}" y="{y:g}" text-anchor="middle" {style}>{escape(words)}</text>'
 
 

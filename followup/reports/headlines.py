@@ -82,10 +82,14 @@ def to_do(run: Run, most: int = 12) -> Block:
     return Bullets(items) if items else Paragraph("Nothing needs attention.")
 
 
-def remedies_for(run: Run, name: str) -> list[Block]:
-    """What to do about the findings that name a SIF, a group or a tag."""
+def findings_about(run: Run, name: str) -> pd.DataFrame:
+    """Those that name a SIF, a group or a tag, worst first."""
     alerts, findings = with_causes(live_alerts(run)), live_findings(run)
-    own = findings[findings["cause"].isin(alerts.loc[alerts["subject"] == name, "cause"])].head(4)
+    return findings[findings["cause"].isin(alerts.loc[alerts["subject"] == name, "cause"])]
+
+
+def remedies_for(run: Run, name: str) -> list[Block]:
+    own = findings_about(run, name).head(4)
     items = [(f"{SIGNS.get(each.severity, '○')} {each.cause}", f"→ {each.remedy}") for each in own.itertuples()]
     return [Bullets(items)] if items else []
 

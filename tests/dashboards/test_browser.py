@@ -233,6 +233,9 @@ def test_a_finding_is_followed_to_its_closure_and_the_years_review_shows_it_all(
         choose(page, "Tags tested", "XV-1")
         page.get_by_text("pass", exact=True).click()
         press("Record the test", "2 SIFs:")
+        page.get_by_role("tab", name="A demand").click()
+        choose(page, "The SIF that tripped", "SIF-1")
+        press("Record the demand", "a real trip of SIF-1")
         go_to(page, "Impairments")
         expect(page.get_by_text("No bypass, unrepaired failure or overdue test is on record.")).to_be_visible()
         go_to(page, "Actions")
@@ -246,4 +249,4 @@ def test_a_finding_is_followed_to_its_closure_and_the_years_review_shows_it_all(
     for told in (f"{today.year}-01-01 to {today}", "Stroke it at the stop", "It passed", "The stop was moved"):
         assert told in review
     assert finding not in [row["cause"] for row in followup.show("findings") if row["state"] != "cleared"]
-    assert [row["by"] for view in ("deferrals", "entered") for row in followup.show(view)] == ["engineer"] * 2
+    assert [row["by"] for view in ("deferrals", "entered") for row in followup.show(view)] == ["engineer"] * 3

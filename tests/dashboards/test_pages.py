@@ -310,3 +310,10 @@ def test_a_page_does_not_send_its_reader_to_the_terminal(sample, visit, page):
     sample.load("tests.csv", "tag,date,result\nNOPE-1,2025-12-01,pass\nXV-1,never,pass\n", status=3)
     sample("run", "--quick", "--as-of", "2026-06-01")
     assert re.findall(r"followup \w+|--\w+", text(visit(page))) == []
+
+
+def test_a_groups_page_opens_in_the_colour_of_its_worst_finding(sample, visit):
+    worst = next(row for row in sample.show("findings") if row["cause"] == "The DU rate of Produced water valves")
+    assert worst["severity"] == "critical"
+    assert "banner is-bad" in html(visit("equipment", group="Produced water valves"))
+    assert "banner is-good" in html(visit("equipment", group="Gas detectors"))

@@ -1,7 +1,7 @@
 """All the advice for a plant."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import pandas as pd
@@ -35,22 +35,22 @@ def _worked_out(judgement: Judgement, advice: IntervalAdvice) -> AdvisedPlan:
     return AdvisedPlan(advice.groups, advice.changes, advice.remedies, advice.solution.proved_optimal, queue)
 
 
-@dataclass(frozen=True)
 class Advice:
-    judgement: Judgement
-    _started: list[Callable[[], AdvisedPlan]] = field(default_factory=list, init=False)
+    def __init__(self, judgement: Judgement) -> None:
+        self.judgement = judgement
+        self._awaited: Callable[[], AdvisedPlan] | None = None
 
     def start(self, apart: Apart) -> None:
         """The plan takes as long as all the other results, and they need it only at the end."""
-        self._started.append(apart(partial(_worked_out, self.judgement, self.intervals)))
+        self._awaited = apart(partial(_worked_out, self.judgement, self.intervals))
 
     @cached_property
     def plan(self) -> AdvisedPlan:
-        if not self._started:
+        if not self._awaited:
             return _worked_out(self.judgement, self.intervals)
         # The last that can be done before waiting.
         self.groups_alone  # noqa: B018
-        return self._started.pop()()
+        return self._awaited()
 
     @cached_property
     def intervals(self) -> IntervalAdvice:

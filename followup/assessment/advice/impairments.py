@@ -14,6 +14,7 @@ from followup.assessment.verdicts.judgement import Judgement
 from followup.plant.schema import among
 from followup.plant.states import ImpairmentKind
 from followup.plant.units import DAY
+from followup.plant.wording import shortened
 
 # The time left is reckoned at the mean PFD of the coming month.
 _AHEAD = 30 * DAY
@@ -36,7 +37,9 @@ def _items(evidence: Evidence) -> Iterator[_Item]:
             yield _Item("bypass", each.tag or each.sif, each.start, each.reason, not each.tag)
     waiting = repairs[repairs["ended"].isna() & among(repairs["tag"], evidence.devices.index)]
     for each in waiting.drop_duplicates("tag").itertuples():
-        yield _Item("unrepaired failure", each.tag, each.date, f"{each.id}: {each.description}"[:200].strip(": "))
+        yield _Item(
+            "unrepaired failure", each.tag, each.date, shortened(f"{each.id}: {each.description}".strip(": "), 200)
+        )
     for each in evidence.without_repair.itertuples():
         yield _Item("repair not on record", each.tag, each.date, f"It failed{how_found(each)}.")
     for each in due[due["overdue"]].itertuples():

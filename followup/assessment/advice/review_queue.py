@@ -17,7 +17,7 @@ from followup.assessment.verdicts.judgement import Judgement
 from followup.plant.schema import TEXT, Schema
 from followup.plant.spelling import words
 from followup.plant.states import Consequence, Purpose
-from followup.plant.wording import listed
+from followup.plant.wording import listed, shortened
 
 REVIEW_QUEUE = Schema(
     "review queue",
@@ -156,4 +156,4 @@ class _Precedents:
         if likeness < _SIMILAR:
             return None
         case = self.cases[number][0]
-        return f"Like {case['id']} ('{case['description'][:80]}'). {case['reason']}"
+        return f"Like {case['id']} ('{shortened(case['description'], 80)}'). {case['reason']}"

@@ -8,6 +8,7 @@ import pandas as pd
 from followup.ingest.layout.contents import pieces, quantity
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.tables import Table
+from followup.plant.wording import shortened
 
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
 _A_REQUIREMENT = re.compile(r"\b(?:requir|upgrad|rais)\w*(?: \w+){0,2} (?:SIL|RRF|PFD)", re.IGNORECASE)
@@ -27,7 +28,7 @@ def _claims(table: Table) -> Iterator[tuple[str, pd.Series]]:
             rows = sifs.isin(pieces(note.replace(". ", " ").rstrip(".")))
             # A title names none, and neither does a note that holds for all.
             if rows.any() or has_cue(note, "falls_short"):
-                yield f"A note says '{note[:80]}'", rows if rows.any() else ~rows
+                yield f"A note says '{shortened(note, 80)}'", rows if rows.any() else ~rows
     for index, header in table.unknown.items():
         cells = table.cells[index]
         if targets and has_words(header, ("pfd*",)):

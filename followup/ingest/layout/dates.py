@@ -15,6 +15,7 @@ from followup.ingest.formats.sheet import DateCell, row_number
 from followup.ingest.layout.site_mapping import DateOrder
 from followup.plant.errors import FollowupError
 from followup.plant.spelling import unaccented
+from followup.plant.wording import shortened
 
 _MONTHS = {
     name: number
@@ -186,7 +187,7 @@ class DateReader:
             order = {"dmy": " with the day first", "mdy": " with the month first", "ymd": ""}[self.order]
             hint = order if (found := _NUMERIC.match(text)) and len(found[1]) < 3 else ""
             raise FollowupError(
-                f"'{text[:60]}' is not a date{hint}. Write it like 2024-03-31 or 2024-03-31 14:05."
+                f"'{shortened(text)}' is not a date{hint}. Write it like 2024-03-31 or 2024-03-31 14:05."
             ) from None
         return moment
 

@@ -19,6 +19,7 @@ from followup.plant.errors import FollowupError, nearest
 from followup.plant.exchange import REJECT_COLUMNS
 from followup.plant.register import folded
 from followup.plant.spelling import squashed
+from followup.plant.wording import shortened
 
 _PROSE = {"notifications": "long_text", "tests": "comment", "demands": "description"}
 _ASKED = (*_PROSE, "bypasses")
@@ -44,7 +45,7 @@ class Unanswered(FollowupError):
         said = []
         for place, holds, field, telling in questions:
             header, examples = table.header[place], (telling or list(filter(None, table.cells[place].unique())))[:3]
-            shown = ", ".join(f"'{cell[:30]}'" for cell in examples)
+            shown = ", ".join(f"'{shortened(cell)}'" for cell in examples)
             said.append(f"The column '{table.grid.names[place]}' is not used, but holds {holds}, such as {shown}.")
             beside = table.columns.get(field, ()) if field not in ("end", "restored", "class", "date") else ()
             columns.setdefault(field, [column.header for column in beside]).append(header)

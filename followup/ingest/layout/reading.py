@@ -33,7 +33,7 @@ from followup.plant.errors import FollowupError
 from followup.plant.exchange import GUIDE_SHEET
 from followup.plant.register import folded
 from followup.plant.spelling import squashed
-from followup.plant.wording import listed
+from followup.plant.wording import listed, shortened
 
 _PROSE = ("description", "long_text", "failure_mode")
 _NO_HEADER = "No header row was found. See docs/input.md for the names of the columns."
@@ -269,7 +269,7 @@ class _SheetReader:
 
     def _not_understood(self, grid: Grid, proposal: Proposal, skippable: bool) -> str:
         assert self.unknown
-        columns = f"It has {listed([repr(text[:40]) for text in grid.header if text], 12)}."
+        columns = f"It has {listed([repr(shortened(text)) for text in grid.header if text], 12)}."
         skip = f"If it is no table of ours:{lines_of({'skip_sheets': [self.sheet.title]})}" if skippable else ""
         if len(proposal.fields) < 2:
             return f"No header row with known column names was found. {columns} See docs/input.md for the names. {skip}"

@@ -16,7 +16,7 @@ from followup.ingest.layout.values import spellings
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
 from followup.plant.spelling import squashed
-from followup.plant.wording import counted, listed
+from followup.plant.wording import counted, listed, shortened
 
 _STATUS_IF_YES = {
     "bypasses": (("actual_end", "completed"), ("done", "completed"), ("active", "open")),
@@ -102,13 +102,16 @@ def _kind_by_title(table: Table, titles: list[str]) -> None:
         partial, proof = has_cue(text, "partial"), has_cue(text, "proof")
         if partial and proof and "kind" not in table.columns:
             raise FollowupError(
-                f"'{text.strip()[:60]}' speaks of both proof tests and partial tests, and no column tells which each "
+                f"'{shortened(text.strip())}' speaks of both proof tests and partial tests, and no column tells which "
+                "each "
                 f"is. Name that column, or say what they all are, in a mapping file:"
                 f"{lines_of({'tests': {'defaults': {'kind': 'partial'}}})}"
             )
         if partial and not proof:
             table.defaults["kind"] = "partial"
-            table.notices.append(f"By '{text.strip()[:60]}', its tests are partial ones unless a row says otherwise.")
+            table.notices.append(
+                f"By '{shortened(text.strip())}', its tests are partial ones unless a row says otherwise."
+            )
         if partial or proof:
             return
 
@@ -140,7 +143,7 @@ def _answers_as_kind(table: Table) -> None:
 def _tell_of_colours(table: Table) -> None:
     for text in table.notes:
         if has_cue(text, "colour") and (has_cue(text, "failed") or "=" in text):
-            said = f"Colours are not read, though the sheet says '{text[:60]}'"
+            said = f"Colours are not read, though the sheet says '{shortened(text)}'"
             table.contradict(said, table.cells.index, "Put that in a column.")
 
 

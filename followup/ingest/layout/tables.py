@@ -19,7 +19,7 @@ from followup.ingest.layout.shorthand import is_yes_or_no
 from followup.ingest.layout.site_mapping import DateOrder, SiteMapping, TableMapping
 from followup.plant.errors import FollowupError
 from followup.plant.spelling import squashed
-from followup.plant.wording import listed
+from followup.plant.wording import listed, shortened
 
 _FOOTER = re.compile(
     r"\W*(?:\d[\d.,]* +)?(?:(?:grand |sub)?totals?|totalt|sum|summe|gesamt|count|number of|antall|anzahl|page|side"
@@ -172,7 +172,7 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
         if mark := FOOTNOTE_MARK.match(text):
             table.footnotes[mark[0]] = text[mark.end() :].strip(") =:")
     if notes:
-        named = [f"row {row_number(number)} ('{filled[0][:40]}')" for number, filled in notes.items()]
+        named = [f"row {row_number(number)} ('{shortened(filled[0])}')" for number, filled in notes.items()]
         table.notices.append(f"Skipped as a note or footer: {listed(named)}.")
     pages = [_PART_OF.search(" ".join(row)) for row in (*grid.above, *cells.loc[repeats].to_numpy(), *notes.values())]
     counts = [[int(number.replace(",", "")) for number in page.groups()] for page in pages if page]

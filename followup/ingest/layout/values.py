@@ -10,6 +10,7 @@ from followup.ingest.formats.sheet import ERROR_CELL
 from followup.ingest.layout.names import names
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.spelling import squashed
+from followup.plant.wording import shortened
 
 _PLACEHOLDERS = frozenset(
     {"", "-", "--", "–", "—", "#", "n/a", "n.a.", "null", "none", "nan", "nat", "(blank)", "(null)", "<null>"}
@@ -52,7 +53,7 @@ class UnknownWord(FollowupError):
 
 def read_name(text: str) -> str:
     if len(text) > MAX_NAME_LENGTH:
-        raise FollowupError(f"'{text[:30]}…' is longer than {MAX_NAME_LENGTH} characters.")
+        raise FollowupError(f"'{shortened(text)}' is longer than {MAX_NAME_LENGTH} characters.")
     refuse_formula(text)
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
@@ -91,6 +92,7 @@ def read_choice(text: str, kind: str, field: str, choices: Iterable[str] = ()) -
         return str(first)
     values = list(dict.fromkeys(known.values()))
     raise UnknownWord(
-        f"'{text[:60]}' is not understood.{did_you_mean(text, values)} Write {', '.join(values[:-1])} or {values[-1]}, "
+        f"'{shortened(text)}' is not understood.{did_you_mean(text, values)} Write {', '.join(values[:-1])} or "
+        f"{values[-1]}, "
         "or translate it in a --mapping file."
     )

@@ -8,7 +8,7 @@ from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.tables import Table
 from followup.plant.units import DAY, YEAR
-from followup.plant.wording import counted
+from followup.plant.wording import counted, shortened
 
 _LONGEST = 100 * YEAR
 
@@ -43,7 +43,8 @@ def _keep_on(table: Table, values: pd.DataFrame, source: str, said: pd.Series) -
     said = said[values.loc[said.index, "end"].notna()]
     if len(said):
         table.doubts.append(
-            f"By their {source}, such as '{said.iloc[0][:30]}', {counted(len(said), 'bypass is', 'bypasses are')} "
+            f"By their {source}, such as '{shortened(said.iloc[0])}', "
+            f"{counted(len(said), 'bypass is', 'bypasses are')} "
             "still on in spite of an end."
         )
         values["end"] = values["end"].mask(values.index.isin(said.index))

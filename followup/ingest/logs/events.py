@@ -19,7 +19,7 @@ from followup.plant.logs import LOGS, Log
 from followup.plant.logs.specification import Column, Identity
 from followup.plant.register import Plant, folded
 from followup.plant.schema import TIME
-from followup.plant.wording import listed
+from followup.plant.wording import listed, shortened
 
 # Events are read as a log's rows are, but only the demands and bypasses that they mean are stored.
 _EVENTS = Log(
@@ -121,7 +121,7 @@ def _sort_out(read: Batch, meanings: _Meanings) -> None:
     counts = events.map(meanings.of).replace("", "no meaning").value_counts()
     table.notices.append(f"Its events by meaning: {', '.join(f'{count:,} {name}' for name, count in counts.items())}.")
     if len(rest := shown[patterns.eq("*") & (events.map(meanings.of) == "ignore")].value_counts()):
-        texts = [f"'{text[:60]}' ({count:,})" for text, count in rest.items()]
+        texts = [f"'{shortened(text)}' ({count:,})" for text, count in rest.items()]
         table.notices.append(f"Ignored, as only * fits them: {listed(texts, _LISTED)}.")
     unknown = patterns.isna()
     read.unknown_words.update({("event", text): count for text, count in shown[unknown].value_counts().items()})

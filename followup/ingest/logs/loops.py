@@ -3,9 +3,9 @@
 import pandas as pd
 
 from followup.ingest.formats.sheet import part_of
-from followup.ingest.layout.contents import pieces
 from followup.ingest.layout.tables import Table
 from followup.ingest.logs.progress import Causes
+from followup.plant.matching import mentions
 from followup.plant.register import Plant
 from followup.plant.wording import counted
 
@@ -23,7 +23,7 @@ def by_tag(table: Table, values: pd.DataFrame, plant: Plant, causes: Causes) -> 
     for key, test in loops.to_dict("index").items():
         tags = plant.sifs[sifs[test["tag"]]].tags
         if test["result"] == "fail" and len(tags) > 1:
-            named = {plant.tag_named(piece.rstrip(".")) for piece in pieces(test.get("comment", ""))}
+            named = mentions(plant, test.get("comment", ""))
             tags = [tag for tag in tags if tag in named]
         if not tags:
             causes[key] = f"tag: {test['tag']} is a whole SIF. Write the tag that failed in its place."

@@ -21,7 +21,7 @@ from followup.ingest.logs.progress import NOT_DONE, Causes
 from followup.plant.logs import Log
 from followup.plant.register import Plant
 from followup.plant.spelling import squashed, words
-from followup.plant.wording import counted
+from followup.plant.wording import counted, shortened
 
 _REMARKS_READ, _LETTERS_READ = 20_000, 300
 _THE_TEST = re.compile(
@@ -94,7 +94,7 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
 
     def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
         if len(own := remarks[remarks.isin(list(filter(fits, remarks.unique()[:_REMARKS_READ])))]):
-            example = " ".join(own.iloc[0].split())[:60]
+            example = shortened(" ".join(own.iloc[0].split()))
             table.contradict(f"The remark on a pass, such as '{example}', {what}", own.index, advice)
 
     # A single word in a column of unknown use, such as 'No' or 'Pending', can be about anything.

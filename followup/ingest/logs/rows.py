@@ -34,7 +34,7 @@ from followup.plant.register import Plant
 from followup.plant.schema import TIME
 from followup.plant.settings import Settings
 from followup.plant.spelling import squashed
-from followup.plant.wording import listed
+from followup.plant.wording import listed, shortened
 
 # Stands between the texts of columns that could each give the event.
 OR_ELSE = "\x1e"
@@ -290,6 +290,6 @@ class _Reader:
         """'Still on' is no end. To reject the row for it would be to lose the bypass."""
         words = [text for text in texts.unique() if not re.search(r"\d|^#", text) and not is_blank(text.strip("\x1f"))]
         if words:
-            shown = listed([repr(text.partition("\x1f")[0][:30]) for text in words])
+            shown = listed([repr(shortened(text.partition("\x1f")[0])) for text in words])
             self.table.doubts.append(f"The column '{column.header}' has {shown} for a date, so those are still on.")
         return texts.mask(texts.isin(words), "")

@@ -19,7 +19,7 @@ from followup.plant.risk_graph import parse_risk_path
 from followup.plant.spelling import squashed
 from followup.plant.structure import notation, parse_structure
 from followup.plant.units import YEAR, decimal_mark, parse_quantity, unit_factor
-from followup.plant.wording import duration, scientific
+from followup.plant.wording import duration, scientific, shortened
 
 _DATES = ("in_service", "out_of_service")
 _NAMES = ("group", "tag", "sif", "demanded_by", "equipment_class")
@@ -192,7 +192,7 @@ def quantity_in_words(value: float, quantity: Quantity, name: str, digits: int =
 def _sil(text: str) -> int:
     found = re.fullmatch(r"(?:SIL)?[\s-]*([1-4])(?:[.,]0+)?(?:E\+?0+)?", text, re.IGNORECASE)
     if not found:
-        raise FollowupError(f"'{text[:40]}' is no SIL. Write 1, 2, 3 or 4.")
+        raise FollowupError(f"'{shortened(text)}' is no SIL. Write 1, 2, 3 or 4.")
     return int(found[1])
 
 
@@ -201,7 +201,9 @@ def _influencing_factors(text: str) -> tuple[tuple[float, float], ...]:
     for part in filter(str.strip, re.split(r"[;\n]", text)):
         found = re.search(r"(?<![\d.,])([\d.,]+ ?%?) ?[x×*] ?([\d.,]+)\s*$", part)
         if not found:
-            raise FollowupError(f"'{part.strip()[:40]}' is not weight x score. Write, say: 0.4 x 1; sand 0.6 x 1.5")
+            raise FollowupError(
+                f"'{shortened(part.strip())}' is not weight x score. Write, say: 0.4 x 1; sand 0.6 x 1.5"
+            )
         weight, score = (parse_quantity(number.replace(",", "."), "fraction") for number in found.groups())
         if not 0.01 <= score <= 100:
             raise FollowupError(f"The score {score:g} should lie between 0.01 and 100; 1 means average conditions.")

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from followup.ingest.layout.contents import VOTE
 from followup.plant.errors import FollowupError
 from followup.plant.structure import Structure, Vote, series
-from followup.plant.wording import counted, listed
+from followup.plant.wording import counted, listed, shortened
 
 
 def voted(tags: Sequence[str], voting: str, classes: Mapping[str, str], channels: Mapping[str, str]) -> Structure:
@@ -19,7 +19,7 @@ def voted(tags: Sequence[str], voting: str, classes: Mapping[str, str], channels
             )
         return series(tags)
     if not (found := VOTE.fullmatch(voting.strip())) or not 0 < int(found[1]) <= int(found[2]):
-        raise FollowupError(f"'{voting[:40]}' is no vote. Write it like 1oo2 or 2oo3.")
+        raise FollowupError(f"'{shortened(voting)}' is no vote. Write it like 1oo2 or 2oo3.")
     k, n = int(found[1]), int(found[2])
     if n == 1:
         return series(tags)

@@ -19,7 +19,7 @@ from followup.plant.matching import NearMisses, written_subjects
 from followup.plant.receipt import Receipt
 from followup.plant.register import Plant
 from followup.plant.spelling import squashed
-from followup.plant.wording import counted, listed
+from followup.plant.wording import counted, listed, shortened
 
 _LISTED, _WORDS_LISTED, _KEYS_KEPT = 10, 30, 20
 # What a row of the register is about.
@@ -70,7 +70,7 @@ class TableSummary:
         for name, word, rows in self.receipt.unknown_words:
             by_field.setdefault(name, {})[word] = rows
         for name, words in by_field.items():
-            shown = listed([f"'{word[:40]}' ({rows:,})" for word, rows in words.items()], _WORDS_LISTED)
+            shown = listed([f"'{shortened(word)}' ({rows:,})" for word, rows in words.items()], _WORDS_LISTED)
             blanks = dict.fromkeys(list(words)[:_WORDS_LISTED], "?")
             section = {"meanings": blanks} if name == "event" else {"values": {name: blanks}}
             options = (

@@ -11,7 +11,7 @@ from followup.assessment.evidence.periods import HOUR
 from followup.assessment.study import Study
 from followup.plant.logs import LOGS
 from followup.plant.units import DAY, YEAR
-from followup.plant.wording import counted, duration, listed
+from followup.plant.wording import counted, duration, listed, shortened
 
 _OF_FLAW = {
     Flaw.MISSING: AlertKind.LOG_MISSING,
@@ -76,14 +76,15 @@ def unlike_spans(study: Study) -> Iterator[Alert]:
 @checks(AlertKind.FILE_REFUSED)
 def refused_files(study: Study) -> Iterator[Alert]:
     for file in study.evidence.history.refused:
-        message = f"It could not be read, and may hide a failure or a demand. {file.cause[:500]} It is in {file.path}."
+        cause = shortened(file.cause, 500)
+        message = f"It could not be read, and may hide a failure or a demand. {cause} It is in {file.path}."
         yield AlertKind.FILE_REFUSED.about(file.name, message)
 
 
 @checks(AlertKind.SOURCE_FAILED)
 def failed_sources(study: Study) -> Iterator[Alert]:
     for name, cause in study.evidence.history.failed_sources.items():
-        yield AlertKind.SOURCE_FAILED.about(name, f"A failure or a demand may be missing. {cause[:600]}")
+        yield AlertKind.SOURCE_FAILED.about(name, f"A failure or a demand may be missing. {shortened(cause, 600)}")
 
 
 @checks(AlertKind.IMPORT_DOUBTED)
