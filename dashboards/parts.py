@@ -26,6 +26,7 @@ _IN_THE_BROWSER = {
     r"with --observed-to": "with the date up to which it is complete",
     r": followup review-trips --at .{1,60} --reason TEXT": " on the page Demand watch.",
     r"give --effective": "give it that date",
+    r": followup dismiss --import NUMBER --reason TEXT": ": confirm the import on the Data page.",
     r": followup dismiss --import (\d+) --reason TEXT": r": confirm import \1 on the Data page.",
 }
 

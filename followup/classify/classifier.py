@@ -8,8 +8,9 @@ from followup.classify.doubts import against_dd, against_du, against_harmless, a
 from followup.classify.lexicon import NUMBER, UNKNOWN, without_identifiers
 from followup.classify.markup import without_markup
 from followup.classify.reading import Reading, Sign
-from followup.classify.remarks import without_fail_action, words_of_failure
+from followup.classify.remarks import is_ordinary, is_understood, tells_of_damage, without_fail_action, words_of_failure
 from followup.classify.rulebook import Effect, Equipment, Rulebook
+from followup.classify.subjects import Clause
 from followup.classify.text import FAULTS, SIDE_EFFECTS, TextReader
 from followup.plant.logs import FailureClass
 
@@ -57,6 +58,7 @@ class Classification(NamedTuple):
 
 
 _BRIEF = 30
+_ANY_DEVICE = frozenset({"valve", "process"})
 # Where a record shows several modes, the one that is worst for safety decides.
 _WORST_FIRST: tuple[Effect, ...] = ("dangerous", "needs direction", "unsettled", "safe", "no effect")
 
@@ -101,7 +103,9 @@ class Classifier:
 
     def defeated_by(self, record: Notification) -> str:
         """The word by which its text says that something is bypassed or isolated, if it does."""
-        return next((word.written for word in self._read(record).trouble if word.concept == "isolated"), "")
+        reading = self._read(record)
+        said = (word.written for word in reading.trouble if word.concept == "isolated")
+        return next((sign.words for sign in reading.signs if sign.name == "put out of action"), next(said, ""))
 
     def failed_attempt(self, record: Notification, text: str) -> Sign | None:
         """Where the text says that the function was tried, and failed dangerously."""
@@ -118,6 +122,19 @@ class Classifier:
         kind = self.rules.equipment.get(record.equipment_class, Equipment())
         words = words_of_failure(text, self._reader.clauses(text, kind.traits))
         return Sign("failed as found", "FTF", words) if words else None
+
+    def is_ordinary(self, remark: str) -> bool:
+        return is_ordinary(self._clauses(remark))
+
+    def is_understood(self, remark: str) -> bool:
+        return is_understood(self._clauses(remark))
+
+    def tells_of_damage(self, remark: str) -> bool:
+        """As 'Spring broken, renewed' does, which names no failure mode."""
+        return tells_of_damage(self._clauses(remark))
+
+    def _clauses(self, remark: str) -> list[Clause]:
+        return self._reader.clauses(without_fail_action(without_identifiers(remark[:300])), _ANY_DEVICE)
 
     def is_foreign(self, text: str) -> bool:
         """Whether it is a sentence of which hardly a word is known. Names, and 'OK', are the same in any language."""

@@ -1,8 +1,9 @@
-"""Whether the remark on a passed test says that the tag had failed as found."""
+"""Whether the remark on a passed test says that the tag had failed as found, or is mere routine."""
 
 import re
 from collections.abc import Sequence
 
+from followup.classify.lexicon import UNKNOWN
 from followup.classify.patterns import quoted
 from followup.classify.subjects import Clause
 
@@ -17,6 +18,12 @@ _THEN_GOOD = re.compile(
     re.IGNORECASE,
 )
 _ONLY_AFTER = re.compile(r"\b(?:only after|først etter|erst nach)\b[^.;]*", re.IGNORECASE)
+_ANOTHER_TRY = re.compile(
+    r"\b(?:[2-9] ?(?:nd|rd|th)|second|third|[2-9]|two|three|several|few) (?:go|goes|try|tries|times?|strokes|cycles)\b",
+    re.IGNORECASE,
+)
+_DAMAGE = frozenset({"broken", "stuck", "frozen", "blocked", "inoperable", "poisoned"})
+_OUT_OF_THE_ORDINARY = _DAMAGE | {"fail", "bad", "errored", "slow", "erratic", "passing", "outofcal", "hadto", "byhand"}
 
 
 def without_fail_action(text: str) -> str:
@@ -49,3 +56,40 @@ def _tells_of_failure(clause: Clause) -> bool:
             return True
     forced = "byhand" in concepts or "device" in clause.concepts
     return "hadto" in concepts and forced and "isolated" not in concepts and "job" not in clause.roles
+
+
+def is_ordinary(clauses: Sequence[Clause]) -> bool:
+    """Whether it has no word of trouble, of force, of a repair or of another try."""
+    return all(_is_ordinary(clause) for clause in clauses if clause.subject != "accessory")
+
+
+def is_understood(clauses: Sequence[Clause]) -> bool:
+    """A name need not be known, and nor need the rest of a clause that says 'OK'."""
+    return all(_is_understood(clause) for clause in clauses if clause.subject != "accessory")
+
+
+def tells_of_damage(clauses: Sequence[Clause]) -> bool:
+    return any(clause.subject == "device" and not _DAMAGE.isdisjoint(_affirmed(clause)) for clause in clauses)
+
+
+def _affirmed(clause: Clause) -> set[str]:
+    """The concepts that no denial stands before."""
+    concepts = [word.concept for word in clause.words]
+    return {each for at, each in enumerate(concepts) if {"no", "not"}.isdisjoint(concepts[max(at - 3, 0) : at])}
+
+
+def _is_ordinary(clause: Clause) -> bool:
+    said = _affirmed(clause)
+    if not _OUT_OF_THE_ORDINARY.isdisjoint(said) or _ANOTHER_TRY.search(quoted(clause.words)):
+        return False
+    return "fix" not in said or "periodic" in clause.roles or "planned" in said
+
+
+def _is_understood(clause: Clause) -> bool:
+    written = [word.written for word in clause.words]
+    if "ok" in _affirmed(clause) or (len(written) > 1 and all(map(str.istitle, written))):
+        return True
+    return not any(
+        role == UNKNOWN and word.isalpha() and len(word) > 2 and (word.islower() or not place)
+        for place, (word, role) in enumerate(zip(written, clause.roles, strict=True))
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from followup.plant.logs import Log
 from followup.plant.register import Plant, folded
-from followup.plant.spelling import squashed
+from followup.plant.spelling import squashed, words
 from followup.plant.structure import tags_in
 
 _EDGE = re.compile(r"[-./_ ]")
@@ -20,6 +20,7 @@ _OVERRIDE = re.compile(r"([\d_-]*)(?:MOS|POS|BYP|OVR|INH)[-_ ]?(\d+[A-Z]?)")
 _SOLENOID = re.compile(r"([\d_-]*)(?:SOV|XSV|[XUE]Z?Y)[-_ ]?(\d+[A-Z]?)")
 _SEVERAL = re.compile(r"(.*\D)(\d+(?:/\d+)+)")
 _ALARM = re.compile(r"(?<![A-Z])[PLTFA]D?[ASZ]{1,2}(?:HH?|LL?)(?![A-Z])")
+_LOOP_DIGITS, _MOST_WORDS = 3, 0.75
 
 
 def resolve(plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...]) -> tuple[pd.DataFrame, pd.Series]:
@@ -125,6 +126,27 @@ class NearMisses:
                 return next(filter(None, map(self._loops[subsystem].get, loops)), None)
         return None
 
+    def alluded_to(self, text: str) -> list[str]:
+        """The tags whose numbers a name or a text has, and the SIFs whose descriptions it nearly has."""
+        numbers = set(_numbers(text[:500]))
+        tags = [tag for number in sorted(numbers) for tag, own in self._by_number.get(number, ()) if own <= numbers]
+        said = {word[:3] for word in words(text[:500])}
+        return tags + [name for name, own in self._by_words if len(own & said) >= max(_MOST_WORDS * len(own), 3)]
+
+    @cached_property
+    def _by_number(self) -> dict[str, list[tuple[str, set[str]]]]:
+        """By the number of their loop, each tag with all the numbers in its name."""
+        tags = defaultdict(list)
+        for tag in self._tags:
+            if (own := _numbers(tag)) and len(own[-1]) >= _LOOP_DIGITS:
+                tags[own[-1]].append((tag, set(own)))
+        return tags
+
+    @cached_property
+    def _by_words(self) -> list[tuple[str, set[str]]]:
+        """People shorten words, so only their first letters count."""
+        return [(name, {word[:3] for word in words(sif.description)}) for name, sif in self._plant.sifs.items()]
+
     def suggestions(self, names: Iterable[str]) -> dict[str, str]:
         return {name: meant for name in names if (meant := self.meant(name)) and meant != name}
 
@@ -162,6 +184,10 @@ class NearMisses:
 def _loop(name: str) -> str:
     """A tag with only the first of its ISA letters, and with no letter for its channel."""
     return _skeleton(re.sub(r"([A-Z])[A-Z]*([-_ ]?\d+)[-_]?[A-Z]?$", r"\1\2", name.upper()))
+
+
+def _numbers(text: str) -> list[str]:
+    return re.findall(r"\d+", text)
 
 
 def _skeleton(name: str) -> str:

@@ -20,7 +20,7 @@ def plant(followup):
 def unverified(followup):
     verdicts = {row["sif"]: row["verdict"] for row in followup.after_run("sifs")}
     assert set(verdicts.values()) <= {"ok", "unverified"}
-    return [name for name, verdict in verdicts.items() if verdict == "unverified"]
+    return sorted(name for name, verdict in verdicts.items() if verdict == "unverified")
 
 
 @pytest.mark.parametrize(
@@ -247,10 +247,191 @@ def test_a_test_sheet_that_works_to_a_longer_interval_is_put_to_the_user(plant):
         ("High pressure. The ESDV stayed open", ["SIF-1"]),
         ("Operator had to shut the manual valve", ["SIF-1"]),
         ("Control valve stuck open, high pressure. ESDV closed", []),
+        ("Control valve stuck closed. SIF tripped correctly, PSV did not lift", []),
     ],
 )
 def test_so_is_a_demand_whose_description_tells_that_the_sif_failed(plant, description, sifs):
     plant.load(
         "demands.csv", f'sif,time,description\nSIF-1,2024-07-01,"{description}"\n', "--observed-from", "2015-01-01"
     )
+    assert unverified(plant) == sifs
+
+
+def history(header, cell):
+    """Seven years of passes. `cell` gives the rest of a row from its tag and year."""
+    rows = (f"{tag},{year}-12-01,pass,{cell(tag, year)}\n" for year in range(2018, 2025) for tag in TAGS)
+    return f"tag,date,result,{header}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize("header", ["comment", "Action taken"])
+@pytest.mark.parametrize(
+    ("remarks", "sifs"),
+    [
+        (["Actuator spring broken"], ["SIF-2"]),
+        (["gave it some love"], []),
+        (["gave it some love", "usual wiggle did the trick"], ["SIF-2"]),
+        (["Went on the 2nd go", "Took 3 goes"], ["SIF-2"]),
+        (["Closed in 12 s", "Witnessed by operations", "All good", "Label replaced", "No broken parts"], []),
+    ],
+)
+def test_remarks_that_single_a_tag_out_are_put_to_the_user_whatever_their_words(plant, header, remarks, sifs):
+    said = {("XV-2", 2019 + place): text for place, text in enumerate(remarks)}
+    plant.load("more.csv", history(header, lambda tag, year: said.get((tag, year), "")))
+    assert unverified(plant) == sifs
+
+
+def test_a_tags_own_description_does_not_single_it_out(plant):
+    plant.load("more.csv", history("Service", lambda tag, year: "glycol reboiler inlet" if tag == "XV-2" else "Inlet"))
+    assert unverified(plant) == []
+
+
+def test_remarks_that_every_tag_has_single_none_out(plant):
+    plant.load("more.csv", history("comment", lambda tag, year: "gave it some love" * (year % 2)))
+    assert unverified(plant) == []
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "odd", "sifs"),
+    [
+        ("Follow-up order", "", "4711", ["SIF-2"]),
+        ("Follow-up order", "", "-", []),
+        ("Closing time (s)", "12", "75", ["SIF-2"]),
+        ("Closing time (s)", "12", "20", []),
+        ("Closing time (s)", "0.5", "2", []),
+        ("Labour (h)", "2", "16", []),
+        ("Signed", "", "14.05.2020", ["SIF-2"]),
+    ],
+)
+def test_so_is_a_figure_that_is_unlike_the_tags_others(plant, header, usual, odd, sifs):
+    plant.load("more.csv", history(header, lambda tag, year: odd if tag == "XV-2" and year > 2022 else usual))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("limit", "awaiting"), [("15 seconds", ["XV-2"]), ("1 min", [])])
+def test_a_time_limit_above_the_table_holds_for_its_rows(plant, limit, awaiting):
+    rows = history("Closing time (s)", lambda tag, year: 20 if (tag, year) == ("XV-2", 2023) else 12)
+    plant.load("more.csv", f"Valves shall close within {limit}\n{rows}")
+    assert [row["tag"] for row in plant.after_run("review")] == awaiting
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "sifs"),
+    [
+        ("description", "Pressure rose after a slug", ["SIF-1"]),
+        ("description", "Transmitter signal exceeded its range", []),
+        ("description", "Power dip", []),
+        ("Peak pressure,Trip setting", "48,45", ["SIF-1"]),
+        ("Peak pressure,Trip setting", "31,45", []),
+    ],
+)
+def test_so_is_a_spurious_trip_in_which_the_process_went_too_far(plant, header, cells, sifs):
+    rows = f"sif,time,kind,{header}\nSIF-1,2024-07-01,spurious,{cells}\n"
+    plant.load("demands.csv", rows, "--observed-from", "2015-01-01")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("comment", "sifs"), [("Transferred to the MOC list", ["SIF-1"]), ("Loop checked live", [])])
+def test_so_is_a_removed_bypass_whose_remark_hands_it_on(plant, comment, sifs):
+    plant.load("bypasses.csv", f"tag,start,Removed on,reason,Close-out\nPT-1,2024-07-01,2024-07-02,Flush,{comment}\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("row", "sifs"),
+    [
+        ("2024-07-01,Seized open. Moved to next shutdown,cancelled,", ["SIF-2"]),
+        ("2024-05-01,Seized open. Moved to next shutdown,cancelled,", []),
+        ("2024-07-01,Seized open. Duplicate,cancelled,", []),
+        ("2024-07-01,Painting moved to next shutdown,cancelled,", []),
+    ],
+)
+def test_a_failure_whose_repair_has_only_moved_holds_its_sif_back_until_a_test(plant, row, sifs):
+    plant.load("notifications.csv", f"id,tag,date,description,status,restored\n1,XV-2,{row}\n")
+    assert unverified(plant) == sifs
+    assert all("review" in each["remedy"] for each in plant.show("findings") if "SIF-2" in each["subjects"])
+
+
+@pytest.mark.parametrize(("status", "sifs"), [("Handed to projects", ["SIF-1"]), ("completed", [])])
+def test_so_does_one_that_has_an_end_beside_a_status_that_is_not_understood(plant, status, sifs):
+    header = "id,tag,date,description,class,restored,status"
+    plant.load("notifications.csv", f"{header}\n1,PT-1,2024-07-01,No output,DD,2024-07-01,{status}\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize("text", ["Running on handwheel", "Transmitter taken out and sent to vendor"])
+def test_a_device_that_is_away_or_held_by_hand_is_as_good_as_bypassed(plant, text):
+    plant.load("notifications.csv", f"id,tag,date,description,class,status\n1,PT-1,2024-07-02,{text},NA,open\n")
+    assert unverified(plant) == ["SIF-1"]
+
+
+SHEET = "SIF,Description,SIL,Demand rate,Sensor,Sensor λDU,Final element,FE voting,FE λDU,TI (months)"
+LOOPS = (
+    "SIF-1,Separator high pressure,1,0.1/y,PT-1101,300 FIT,XV-1101,1oo1,900 FIT,12",
+    "SIF-2,Scrubber high level,2,0.1/y,LT-2201,300 FIT,XV-2201 XV-2202,1oo2,900 FIT,12",
+)
+
+
+@pytest.fixture
+def from_sheet(followup):
+    def load(header="", first="", second="", note="", options=()):
+        rows = f"{SHEET},{header}\n{LOOPS[0]},{first}\n{LOOPS[1]},{second}\n{note}\n"
+        followup.load("sil.csv", rows, *options)
+        tags = ("PT-1101", "XV-1101", "LT-2201", "XV-2201", "XV-2202")
+        followup.load("tests.csv", HEADER + "".join(f"{tag},2024-06-01,pass,\n" for tag in tags))
+        return followup
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "sifs"),
+    [
+        ("LOPA 2025", "2", "2", ["SIF-1"]),
+        ("LOPA ref", "2", "3", []),
+        ("Review", "SIL 1", "SIL 3", ["SIF-2"]),
+        ("Valve certificate", "SIL 3", "SIL 3", []),
+        ("LOPA RRF", "10", "500", ["SIF-2"]),
+        ("Achieved RRF", "180", "80", ["SIF-2"]),
+        ("No. of valves", "3", "2", ["SIF-1"]),
+        ("Safe state", "Both pumps must stop", "Both valves must close", ["SIF-2"]),
+        ("Trip point", "45 barg", "320 C", []),
+        ("Remarks", "Valve PTC 70%", "", ["SIF-1"]),
+    ],
+)
+def test_a_column_of_a_sil_sheet_can_ask_for_more_than_its_row_gives(from_sheet, header, first, second, sifs):
+    assert unverified(from_sheet(header, first, second)) == sifs
+
+
+@pytest.mark.parametrize(
+    ("note", "sifs"),
+    [
+        ("Assumptions:\n1. Proof test coverage is 70% for valves", ["SIF-1", "SIF-2"]),
+        ("Assumptions:\n1. Proof test coverage is 100% for valves", []),
+        ("Note: diagnostic coverage is 60% and the MTTR 8 h", []),
+        ("Note: the MTTR of SIF-2 is 3 months", ["SIF-2"]),
+    ],
+)
+def test_so_can_an_assumption_under_it(from_sheet, note, sifs):
+    assert unverified(from_sheet(note=note)) == sifs
+
+
+def test_a_logic_solvers_large_share_is_not_forgotten_when_its_column_is_not_used(followup, from_sheet):
+    mapping = followup.write("site.toml", '[sil_sheet]\nunused = ["Logic PFD"]')
+    assert unverified(from_sheet("Logic PFD", "1e-4", "7e-3", options=("--mapping", mapping))) == ["SIF-2"]
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "sifs"),
+    [
+        ("bypasses", "11HS1101_MOS,2024-07-01,,Erratic", ["SIF-1"]),
+        ("bypasses", "11HS1101_MOS,2024-07-01,2024-07-02,Erratic", []),
+        ("bypasses", "KEY-7,2024-07-01,,Scrubber level high trip", ["SIF-2"]),
+        ("bypasses", "KEY-7,2024-07-01,,Boiler level high trip", []),
+        ("notifications", "1,V-1100,2024-07-01,ESD valve 1101 does not close,open", ["SIF-1"]),
+        ("notifications", "1,P-1101,2024-07-01,Drain valve does not close,open", []),
+    ],
+)
+def test_a_loops_number_or_a_sifs_description_will_do_for_what_is_still_open(from_sheet, name, row, sifs):
+    header = {"bypasses": "tag,start,end,reason", "notifications": "id,tag,date,description,status"}[name]
+    (plant := from_sheet()).load(f"{name}.csv", f"{header}\n{row}\n")
     assert unverified(plant) == sifs

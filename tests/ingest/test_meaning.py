@@ -443,7 +443,54 @@ def test_a_sheet_of_failures_under_other_names_is_asked_about(site):
 
 def test_a_sil_sheets_mode_is_read_and_a_part_with_only_a_pfd_is_asked_about(followup):
     sheet = "SIF,SIL,Demand rate,Final element,FE λDU,TI (months),{}\nSIF-1,2,0.1/y,XV-1,1500 FIT,12,{}\n"
-    assert "no tag for" in followup.load("sil.csv", sheet.format("Logic solver PFD", "6e-3"), status=1).err
+    assert "only with a tag" in followup.load("sil.csv", sheet.format("Logic solver PFD", "6e-3"), status=1).err
     assert 'mode = "Regime"' in followup.load("sil.csv", sheet.format("Regime", "Continuous"), status=1).err
     followup.load("sil.csv", sheet.format("Mode of operation", "High demand"))
     assert [(row["measure"], row["verdict"]) for row in followup.after_run("sifs")] == [("pfh", "failing")]
+
+
+@pytest.mark.parametrize(("good", "bad"), [("ü", "û"), ("A+", "A-"), ("p", "P"), ("good", "good?")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_codes_that_differ_only_in_an_accent_a_sign_or_case_keep_their_meanings(site, good, bad, order):
+    lines = [f'"{good}" = "pass"', f'"{bad}" = "fail"'][::order]
+    mapping = site.write("site.toml", "\n".join(["[tests.values.result]", *lines]))
+    site.load("tests.csv", f"tag,date,result\nXV-1,2023-01-01,{good}\nXV-2,2023-01-01,{bad}\n", "--mapping", mapping)
+    assert failures(site) == [("XV-2", "2023-01-01")]
+
+
+@pytest.mark.parametrize("result", ["û", "A-", "☐ OK", "✗ OK", "!OK"])
+def test_a_result_that_only_resembles_a_pass_is_none(site, result):
+    mapping = site.write("site.toml", '[tests.values.result]\n"ü" = "pass"\n"A" = "pass"')
+    site.load("tests.csv", f"tag,date,result\nXV-1,2023-01-01,{result}\n", "--mapping", mapping, status=3)
+
+
+def test_a_sheet_that_tells_of_a_tags_trouble_in_prose_is_asked_about(site):
+    punch = ["No|Item|Raised", "1|XV-1 stayed open on trip signal|2023-01-01"]
+    book = workbook(Log=["Tag|Date|Result", "XV-1|2023-01-01|pass"], Punch=punch)
+    assert "[Punch]" in site.load("tests.xlsx", book, status=1).err
+
+
+def test_a_requirement_on_another_sheet_is_asked_about_and_one_beside_the_sil_is_read(followup):
+    sheet = ["SIF|SIL|Demand rate|Final element|FE λDU|TI (months)", "SIF-1|SIL 2 (RRF 500)|0.1/y|XV-1|900 FIT|12"]
+    book = workbook(Summary=sheet, LOPA=["SIF|Scenario|Required RRF", "SIF-1|Overpressure|500"])
+    assert "It gives 'Required RRF'" in followup.load("sil.xlsx", book, status=1).err
+    followup("import", "sil.xlsx", "--mapping", followup.write("site.toml", 'skip_sheets = ["LOPA"]'))
+    assert [(row["sil_target"], row["pfd_limit"]) for row in followup.after_run("sifs")] == [(2, 1 / 500)]
+
+
+@pytest.mark.parametrize(
+    ("content", "lines"),
+    [
+        (
+            "Tag,Date,Result,Valve closed?\nXV-1,2023-01-01,pass,Y\nXV-2,2023-01-01,pass,N",
+            ['result = ["Result", "Valve closed?"]', '"Y" = "pass"', '"N" = "fail"'],
+        ),
+        (
+            "Timestamp,Source,Parameter,Old Value,New Value\n2023-01-01,PT-1,MOS,OFF,ON\n2023-01-02,PT-1,MOS,ON,OFF",
+            ['event = ["Parameter", "New Value"]'],
+        ),
+    ],
+)
+def test_a_proposal_has_the_lines_that_make_a_column_of_two_states_count(site, content, lines):
+    said = site.load("export.csv", content, status=1).err
+    assert [line for line in lines if line not in said] == []

@@ -11,7 +11,7 @@ from followup.plant.units import YEAR
 UNREVIEWED = "Records awaiting review"
 STALE_LOGS = "Logs that are not up to date"
 MISSING_LOGS = "Logs that are missing"
-UNLOGGED = "Demands or bypasses that only a notification tells of"
+UNLOGGED = "Trouble that only a notification tells of"
 
 _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,

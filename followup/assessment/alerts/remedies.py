@@ -61,7 +61,9 @@ _OF_KIND = {
         ),
         _CHECK_DATES,
     ),
-    **dict.fromkeys((AlertKind.FILE_REFUSED, AlertKind.REJECTED_ROWS, AlertKind.IMPORT_DOUBTED), _MEND_FILE),
+    **dict.fromkeys((AlertKind.FILE_REFUSED, AlertKind.REJECTED_ROWS), _MEND_FILE),
+    AlertKind.IMPORT_DOUBTED: "Look at those rows. Mend them and import the file again, or say that all is in order: "
+    "followup dismiss --import NUMBER --reason TEXT",
     AlertKind.SOURCE_FAILED: "Have the source or its query mended. The next pull fetches what was missed.",
     AlertKind.UNMATCHED_RECORDS: "Match the names to the register's, add them to it, or dismiss them.",
     AlertKind.SIF_UNVERIFIED: _IMPORT,
@@ -79,6 +81,7 @@ _OF_CAUSE = {
     "Slow repairs": "Repair sooner, or put the real repair time into the design.",
     "The demands": _FEWER_DEMANDS,
     "The DU rate": _FIND_THE_CAUSE,
+    "Trouble that": "Put it into the log that lacks it, or review or close the notification.",
     "Common cause": _OF_KIND[AlertKind.POSSIBLE_COMMON_CAUSE],
 }
 _REDESIGN = "Change the design or the test interval. The advice on test intervals shows what would be enough."
@@ -89,6 +92,6 @@ def remedy(cause: str, kinds: set[str]) -> str:
     own = (
         text
         for kind, text in _OF_KIND.items()
-        if kind in kinds and not (by_cause and kind is AlertKind.INTERVAL_TOO_LONG)
+        if kind in kinds and not (by_cause and kind in (AlertKind.INTERVAL_TOO_LONG, AlertKind.SIF_UNVERIFIED))
     )
     return next(own, by_cause or _REDESIGN)

@@ -24,6 +24,7 @@ _MAY_BE = {
     "demands": "a demand",
     "bypasses": "a bypass that is on",
 }
+_OF_A_SIF = r"(?i)\b(?:[EP]SD|ESD?V|SDV|BDV|XV|SI[FS]|HIPPS|NAS|PAS|shut ?down|trip|interlock|avstengning|not-?aus)"
 
 
 class LooseEnd(NamedTuple):
@@ -113,6 +114,7 @@ class _Search:
             records = records[among(records["written"], pd.Index(names))]
             yield from self._misspelt(log, self._near.suggestions(names), records)
             yield from self._mentioned(log, records)
+            yield from self._alluded_to(log, records)
 
     def _misspelt(self, log: str, meant: Mapping[str, str], records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
         by_name = defaultdict(list)
@@ -136,6 +138,25 @@ class _Search:
                 if self._tells_of_failure(name, after) if log == "notifications" else self._may_harm(log, name, record):
                     said = (
                         f"a record of '{record['written']}', which no figure takes in, names {name} and may be "
+                        f"{_MAY_BE[log]}: {source(record['file'], record['row'])}. Match the name, or dismiss it."
+                    )
+                    yield name, LooseEnd("unmatched", log, said)
+
+    def _alluded_to(self, log: str, records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
+        """A loop's number, or a SIF's description, is little to go by. It will do for what may defeat a SIF today."""
+        texts = prose_of(LOGS[log], records)
+        if log == "bypasses":
+            telling = records["end"].isna()
+        elif log == "notifications":
+            telling = texts.str.contains(_OF_A_SIF) & records["restored"].isna()
+            telling &= records["status"].isin(list(filter(self.classifier.rules.is_open, records["status"].unique())))
+        else:
+            return
+        for record, text in zip(records[telling].to_dict("records"), texts[telling], strict=True):
+            for name in self._near.alluded_to(f"{record['written']} {text}"):
+                if log == "bypasses" or self._tells_of_failure(name, text):
+                    said = (
+                        f"a record of '{record['written']}', which no figure takes in, may be about {name} and be "
                         f"{_MAY_BE[log]}: {source(record['file'], record['row'])}. Match the name, or dismiss it."
                     )
                     yield name, LooseEnd("unmatched", log, said)

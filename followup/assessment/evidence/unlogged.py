@@ -1,4 +1,4 @@
-"""Demands and bypasses that a notification tells of, and that their own logs lack."""
+"""What only a notification's text tells of: a demand, a bypass, or a repair that has not been done."""
 
 from collections.abc import Iterator
 
@@ -10,12 +10,18 @@ from pyarrow.compute import match_substring_regex
 from followup.assessment.evidence.records import Records
 from followup.classify.classifier import Classifier, Notification
 from followup.plant.register import Plant
+from followup.plant.wording import shortened
 
 _A_DEMAND = (
     r"(?i)\b(?:(?:real|genuine|true|actual|process) (?:demand|trip)"
     r"|(?:reel+t?|ekte) (?:behov|tripp?)|echte anforderung)"
 )
 _DENIED = r"(?i)\b(?:no|not|ikke|ingen|keine?|if|would|in case)\b[^.,;]{0,25}$"
+_HANDED_ON = (
+    r"(?i)\b(?:(?:moved|transferred|added|carried|deferred|postponed|pushed|rescheduled) (?:\w+ )?(?:to|until)"
+    r"|next (?:shutdown|turnaround|outage|stop|tar)|(?:shutdown|turnaround|tar) (?:scope|work ?list|list)|backlog"
+    r"|no (?:spares?|parts|budget)|utsatt|flyttet til|overført til|neste (?:revisjons)?stans|verschoben)\b"
+)
 # A notification is often written some days after the event.
 _NEAR = pd.Timedelta(days=7)
 _FORGOTTEN = np.timedelta64(365, "D")
@@ -28,6 +34,29 @@ def unlogged(
     notified = failures[["id", "tag", "date", "description", "open", "restored", "rule", "revealed_by"]]
     yield from _demands(plant, records["demands"], notified)
     yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
+    yield from _repairs(records["notifications"], failures, devices, plant, classifier)
+
+
+def _repairs(
+    notifications: pd.DataFrame, failures: pd.DataFrame, devices: pd.DataFrame, plant: Plant, classifier: Classifier
+) -> Iterator[tuple[str, str]]:
+    """A notification is also closed or cancelled when its work moves to another list. The tag is then still failed."""
+    rules, tested = classifier.rules, devices["last_proof_test"].reindex(notifications["tag"]).to_numpy()
+    untested = notifications[~(notifications["date"].dt.normalize() < tested)]
+    doubtful = [status for status in untested["status"].unique() if status and rules.progress(status) is None]
+    texts = untested["description"] + " " + untested["long_text"]
+    moved = np.asarray(match_substring_regex(pa.array(texts), _HANDED_ON), dtype=bool)
+    untested = untested[moved | (untested["status"].isin(doubtful) & untested["restored"].notna())]
+    shown = failures[failures["id"].isin(untested["id"]) & (failures["rule"] != "reviewed")]
+    ended = shown[~shown["open"] | shown["restored"].notna()]
+    for each in ended.merge(untested[["id", "tag", "status"]], on=["id", "tag"]).itertuples():
+        if each.tag not in plant.tags:
+            continue
+        record = Notification(plant.groups[plant.tags[each.tag].group].equipment_class)
+        if each.dangerous or (each.rule == "cancelled" and classifier.failed_attempt(record, each.description)):
+            why = f"its status is '{shortened(each.status)}'" if each.status in doubtful else "it speaks of later work"
+            said = f"notification {each.id} tells of a failure of {each.tag} and has ended, but {why}."
+            yield each.tag, f"{said} Record a passed test, or mend or review the notification."
 
 
 def _demands(plant: Plant, demands: pd.DataFrame, failures: pd.DataFrame) -> Iterator[tuple[str, str]]:

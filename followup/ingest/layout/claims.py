@@ -5,14 +5,37 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from followup.ingest.layout.contents import pieces, quantity
+from followup.ingest.layout.contents import VOTE, pieces, quantity
+from followup.ingest.layout.kinds import without_role
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.tables import Table
+from followup.ingest.layout.values import listed_names
+from followup.plant.register import SUBSYSTEMS
 from followup.plant.wording import shortened
 
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
 _A_REQUIREMENT = re.compile(r"\b(?:requir|upgrad|rais)\w*(?: \w+){0,2} (?:SIL|RRF|PFD)", re.IGNORECASE)
 _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
+_A_SIL_OR_ITS_DIGIT = re.compile(r"(?:\bSIL[ -]?|^(?=.$))([1-4])\b", re.IGNORECASE)
+_ALL_NEEDED = re.compile(
+    r"\b(?:both|all|begge|alle|beide)\b[^.;]{0,50}\b(?:must|shall|ha(?:ve|s) to|needs?|required|må|müssen)\b"
+    r"|\bparallel\w*(?: \w+)? (?:lines|trains|inlets|feeds|streams|valves)\b|\bin parallel\b",
+    re.IGNORECASE,
+)
+# What a calculation assumes for the worse, by the field that would hold it.
+_ASSUMPTIONS = {
+    name: re.compile(pattern, re.IGNORECASE)
+    for name, pattern in {
+        "test_coverage": r"(?<!diagnostic )(?<!stroke )(?<!PST )"
+        r"\b(?:coverage|PTC|Cpt|effectiveness|testdekning|Prüftiefe)"
+        r"\b\D{0,30}(?:[1-9]\d ?%|0[.,]\d)|\b[1-9]\d ?% (?:proof )?(?:test )?(?:coverage|effective)",
+        "beta": r"(?:\bbeta|β|common cause)\D{0,30}(?:(?:1[1-9]|[2-9]\d) ?%|0[.,](?:1[1-9]|[2-9]))",
+        "mrt": r"\b(?:MTTR|MRT|repair times?)\b[^.;]{0,30}?(?:\d{3,} ?h|\d+ ?(?:weeks?|months?)|\d\d+ ?days)",
+    }.items()
+}
+
+# What is amiss, and whether each row is concerned.
+_Claim = tuple[str, pd.Series]
 
 
 def tell_of_claims(table: Table) -> None:
@@ -20,39 +43,79 @@ def tell_of_claims(table: Table) -> None:
         table.contradict(said, rows.index[rows], "The verdicts cannot use that, so check that they show it.")
 
 
-def _claims(table: Table) -> Iterator[tuple[str, pd.Series]]:
+def _claims(table: Table) -> Iterator[_Claim]:
+    yield from _of_notes(table)
     targets = [_sil(table.cells[column.index]) for column in table.columns.get("sil_target", ())]
-    named = [table.cells[column.index] for column in table.columns.get("sif", ())[:1]]
-    for note in (note for note in table.notes if has_cue(note, "falls_short") or _A_REQUIREMENT.search(note)):
-        for sifs in named:
-            rows = sifs.isin(pieces(note.replace(". ", " ").rstrip(".")))
-            # A title names none, and neither does a note that holds for all.
-            if rows.any() or has_cue(note, "falls_short"):
-                yield f"A note says '{shortened(note, 80)}'", rows if rows.any() else ~rows
     for index, header in table.unknown.items():
         cells = table.cells[index]
-        if targets and has_words(header, ("pfd*",)):
-            pfd = cells.map({text: quantity(text, "", "number") for text in cells.unique()}).astype(float)
-            yield f"By '{header}', the SIF misses its SIL", pfd >= 10.0 ** -targets[0]
-        elif targets and has_words(header, ("sil",)) and has_cue(header, "achieved"):
-            yield f"By '{header}', the SIF misses its SIL", _sil(cells) < targets[0]
-        elif has_cue(header, "comment") or has_cue(header, "status") or has_cue(header, "prose"):
-            if targets:
-                highest = {
-                    text: max(map(int, _A_SIL.findall(text)), default=0)
-                    for text in cells.unique()
-                    if not has_cue(text, "a_device_rating")
-                }
-                yield (
-                    f"'{header}' speaks of a higher SIL than the target",
-                    cells.map(highest).astype(float) > targets[0],
-                )
-            short = [text for text in cells.unique() if has_cue(text, "falls_short")]
-            yield f"'{header}' suggests that the design is not enough, or not yet in place", cells.isin(short)
-            tested = (text for text in cells.unique() if has_cue(text, "tests") or has_cue(text, "stroked"))
-            yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
-            disabled = [text for text in cells.unique() if has_cue(text, "disabled")]
-            yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
+        if targets:
+            yield from _against_the_target(header, cells, targets[0])
+        if table.kind == "sil_sheet":
+            yield from _against_the_structure(table, index)
+        if has_cue(header, "comment") or has_cue(header, "status") or has_cue(header, "prose"):
+            yield from _of_remarks(header, cells)
+
+
+def _of_notes(table: Table) -> Iterator[_Claim]:
+    given = {without_role(name) for name in (*table.columns, *table.defaults)}
+    for sifs in (table.cells[column.index] for column in table.columns.get("sif", ())[:1]):
+        for note in table.notes:
+            assumed = any(pattern.search(note) for name, pattern in _ASSUMPTIONS.items() if name not in given)
+            rows = sifs.isin(pieces(note.replace(". ", " ").rstrip(".")))
+            # A title names none, and neither does a note that holds for all.
+            if assumed or has_cue(note, "falls_short") or (rows.any() and _A_REQUIREMENT.search(note)):
+                yield f"A note says '{shortened(note, 80)}'", rows if rows.any() else ~rows
+
+
+def _against_the_target(header: str, cells: pd.Series, target: pd.Series) -> Iterator[_Claim]:
+    misses, required = f"By '{header}', the SIF misses its SIL", not has_cue(header, "achieved")
+    if has_words(header, ("pfd*",)):
+        if has_cue(header, "logic"):
+            yield f"'{header}' is in no figure, and is over a tenth of the limit", _numbers(cells) > 0.1 * 10.0**-target
+        else:
+            yield misses, _numbers(cells) >= 10.0**-target
+    elif has_words(header, ("rrf",)):
+        if required and has_cue(header, "allocation"):
+            yield f"'{header}' may ask for more than the SIL does", _numbers(cells) > 10.0**target
+        elif not required:
+            yield misses, _numbers(cells).between(1, 10.0**target, inclusive="neither")
+    elif has_words(header, ("sil",)) and not required:
+        yield misses, _sil(cells) < target
+    elif not any(has_cue(header, cue) for cue in ("a_device_rating", "not_allocation", *SUBSYSTEMS)):
+        texts = [text for text in cells.unique() if not has_cue(text, "a_device_rating")]
+        pattern = _A_SIL_OR_ITS_DIGIT if has_cue(header, "allocation") else _A_SIL
+        highest = {text: max(map(int, pattern.findall(text)), default=0) for text in texts}
+        yield f"'{header}' speaks of a higher SIL than the target", cells.map(highest).astype(float) > target
+
+
+def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
+    header, cells = table.header[index], table.cells[index]
+    parts = {column.index: name for name in SUBSYSTEMS for column in table.columns.get(name, ())}
+    if has_cue(header, "count") and not has_cue(header, "demands"):
+        named = [name for name in parts.values() if has_cue(header, name)]
+        for name in named[:1] or [parts[place] for place in sorted(parts) if place < index][-1:]:
+            tags = sum(table.cells[each.index].map(listed_names).map(len) for each in table.columns[name])
+            yield f"'{header}' is more than the row has tags", _numbers(cells) > tags
+    for column in table.columns.get("final_voting", ()):
+        votes = table.cells[column.index].map(VOTE.fullmatch)
+        redundant = votes.map(lambda vote: bool(vote) and int(vote[1]) < int(vote[2])).astype(bool)
+        all_needed = cells.isin(list(filter(_ALL_NEEDED.search, cells.unique())))
+        yield f"'{header}' says that all must act, where the vote needs fewer", redundant & all_needed
+
+
+def _of_remarks(header: str, cells: pd.Series) -> Iterator[_Claim]:
+    short = [text for text in cells.unique() if has_cue(text, "falls_short")]
+    yield f"'{header}' suggests that the design is not enough, or not yet in place", cells.isin(short)
+    tested = (text for text in cells.unique() if has_cue(text, "tests") or has_cue(text, "stroked"))
+    yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
+    disabled = [text for text in cells.unique() if has_cue(text, "disabled")]
+    yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
+    assumed = [text for text in cells.unique() if any(each.search(text) for each in _ASSUMPTIONS.values())]
+    yield f"'{header}' gives a figure that belongs in a column", cells.isin(assumed)
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    return cells.map({text: quantity(text, "", "number") for text in cells.unique()}).astype(float)
 
 
 def _sil(cells: pd.Series) -> pd.Series:

@@ -74,6 +74,9 @@ class Contents:
             len(cell) < 200 and 2 * sum(folded(piece) in self.tags for piece in own) >= cell.count(" ") + 1
         )
 
+    def speaks_of_tag(self, cell: str) -> bool:
+        return self.names_tag(cell) or any(folded(piece.rstrip(".")) in self.tags for piece in pieces(cell[:500]))
+
     def holds(self, header: str, cells: pd.Series) -> set[Holds]:
         counts = Counter(cells.iloc[:: len(cells) // (25 * _SAMPLE) + 1].tolist())
         sample = {text: count for text, count in counts.most_common(_SAMPLE) if not is_blank(text)}

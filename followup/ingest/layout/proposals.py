@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from followup.ingest.layout.columns import Headers
 from followup.ingest.layout.contents import Contents, Holds
 from followup.ingest.layout.grid import Grid
@@ -55,7 +57,7 @@ class Proposal:
             {"id": ""} if self.kind == "notifications" and "id" not in self.fields.values() else {}
         )
         for name in dict.fromkeys(name for index, name in self.fields.items() if index not in self.named):
-            own = [header[index] for index, other in self.fields.items() if other == name]
+            own = [header[index] for index, other in sorted(self.fields.items()) if other == name]
             columns[name] = own if len(own) > 1 else own[0]
         return {self.kind: {"columns": columns}}
 
@@ -87,6 +89,7 @@ def _as(kind: str, grid: Grid, held: dict[int, set[Holds]], headers: Headers) ->
         if scores and scores[best := max(scores, key=scores.__getitem__)] > 0:
             proposal.fields[best] = name
             proposal.named.discard(best)
+    switched = kind == "events" and "event" in proposal.fields.values() and _with_state(proposal, grid)
     given = {name: index for index, name in proposal.fields.items()}
     telling = _TELLING.get(kind, "") in given and held.get(given[_TELLING[kind]], set()) & _HELD[_TELLING[kind]]
     # A register has no log's dates, and a list of orders is no list of tags.
@@ -94,8 +97,22 @@ def _as(kind: str, grid: Grid, held: dict[int, set[Holds]], headers: Headers) ->
         Holds.DATES in own and index not in proposal.fields for index, own in held.items()
     )
     weight = {"tests": 3, "demands": 3, "notifications": 1.5}.get(kind, 0)
-    proposal.score = len(given) / 2 + weight * bool(telling) - 3 * len(proposal.lacking) - 2 * dated
+    proposal.score = len(given) / 2 + weight * bool(telling) - 3 * len(proposal.lacking) - 2 * dated + 2 * switched
     return proposal
+
+
+def _with_state(proposal: Proposal, grid: Grid) -> bool:
+    """'MOS' means nothing without the ON or OFF in the column beside it."""
+    for index, header in enumerate(grid.header):
+        if index not in proposal.fields and not has_cue(header, "former") and _is_state(grid.cells[index]):
+            proposal.fields[index] = "event"
+            return True
+    return False
+
+
+def _is_state(cells: pd.Series) -> bool:
+    written = list(filter(None, cells.unique()[:20]))
+    return len(written) > 1 and 2 * sum(has_cue(text, "switched") for text in written) > len(written)
 
 
 def _score(kind: str, name: str, header: str, held: set[Holds]) -> float:

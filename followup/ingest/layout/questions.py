@@ -22,7 +22,9 @@ from followup.plant.spelling import squashed
 from followup.plant.wording import shortened
 
 _PROSE = {"notifications": "long_text", "tests": "comment", "demands": "description"}
+_LOGIC_SHARE = "the logic solver's share, which counts only with a tag and a DU rate (2 × PFD / test interval)"
 _ASKED = (*_PROSE, "bypasses")
+_YES_AND_NO = "a yes for some rows and a no for others"
 _TEXTS_READ, _ROWS_READ = 1000, 200
 _PART_OF_A_STROKE = re.compile(r"[1-8]?\d ?% ?(?:stroke|travel|slag|vandring|hub)", re.IGNORECASE)
 
@@ -50,7 +52,15 @@ class Unanswered(FollowupError):
             beside = table.columns.get(field, ()) if field not in ("end", "restored", "class", "date") else ()
             columns.setdefault(field, [column.header for column in beside]).append(header)
         used = {field: own if len(own) > 1 else own[0] for field, own in columns.items() if field}
-        use = f"To use it, put this in a mapping file:{lines_of({table.kind: {'columns': used}})}" if used else ""
+        answers = (
+            cell
+            for each in questions
+            if each[1:3] == (_YES_AND_NO, "result")
+            for cell in table.cells[each.place].unique()
+        )
+        values = {cell: "pass" if squashed(cell) in YES else "fail" for cell in answers if not is_blank(cell)}
+        mapping = {"columns": used} | ({"values": {"result": values}} if values else {})
+        use = f"To use it, put this in a mapping file:{lines_of({table.kind: mapping})}" if used else ""
         unused = lines_of({table.kind: {"unused": [table.header[each.place] for each in questions]}})
         super().__init__(
             f"{' '.join(said)} That could change a verdict. {use}If it plays no part, "
@@ -84,7 +94,7 @@ def _of_register(table: Table, place: int, held: set[Holds], _: Contents) -> Ite
         and has_cue(header, "logic")
         and has_words(header, ("pfd*", "pfh"))
     ):
-        yield "the share of a part that the sheet gives no tag for", ""
+        yield _LOGIC_SHARE, ""
     if "mode" in FIELDS[kind] and "continuous" in (
         meaning(text, kind, "mode") for text in table.cells[place].unique()[:_TEXTS_READ] if len(text) > 4
     ):
@@ -175,7 +185,8 @@ def _answers(column: _Unused) -> Iterator[_Found]:
     answers = set(map(squashed, column.values))
     both = answers <= YES | NO and answers & YES and answers & NO
     if both and column.kind != "notifications" and not column.is_headed("formality"):
-        yield "a yes for some rows and a no for others", ""
+        acted = column.kind == "tests" and column.is_headed("acted") and not column.is_headed("failed")
+        yield _YES_AND_NO, "result" if acted else ""
     counts = column.kind == "demands" and column.is_headed("count")
     if counts and any(quantity(text, "", "number") > 1 for text in column.values):
         yield "counts, where each demand needs a row of its own", ""

@@ -12,8 +12,8 @@ from followup.ingest.layout.columns import Headers, UnknownTable
 from followup.ingest.layout.contents import Contents, pieces
 from followup.ingest.layout.dates import is_date
 from followup.ingest.layout.grid import Grid, find_grid
-from followup.ingest.layout.kinds import FLAT, OF_REGISTER, ROLES
-from followup.ingest.layout.names import hinted
+from followup.ingest.layout.kinds import FLAT, OF_REGISTER, QUANTITIES, ROLES
+from followup.ingest.layout.names import has_cue, hinted
 from followup.ingest.layout.proposals import Proposal, propose
 from followup.ingest.layout.questions import Question, Unanswered, questions_on
 from followup.ingest.layout.refining import refine
@@ -29,6 +29,7 @@ from followup.ingest.layout.site_mapping import (
     parse_mapping,
 )
 from followup.ingest.layout.tables import Table, table_of
+from followup.ingest.layout.values import listed_names
 from followup.plant.errors import FollowupError
 from followup.plant.exchange import GUIDE_SHEET
 from followup.plant.register import folded
@@ -142,7 +143,7 @@ def _with_names_of(contents: Contents, tables: list[Table]) -> Contents:
             for column in table.columns.get(name, ())
             for cell in set(table.cells[column.index])
         )
-        return {folded(name) for cell in cells for name in (cell, *pieces(cell)) if name}
+        return {folded(name) for cell in cells for name in (cell, *listed_names(cell), *pieces(cell)) if name[1:]}
 
     return replace(
         contents,
@@ -238,7 +239,13 @@ class _SheetReader:
                 found.error = str(error)
         elif found.grid and self.unknown:
             found.proposal = proposal = propose(found.grid, self.titles, self.headers, contents, self.unknown.kind)
-            if self._must_be_read(proposal, alone, contents):
+            if not alone and (further := self._further_data(found.grid, contents)):
+                found.error = (
+                    f"It gives {listed(further)} for SIFs of the register, which is read from one sheet only. "
+                    "Copy that into the register's own sheet, and pass this one over with a mapping file:"
+                    f"{lines_of({'skip_sheets': [self.sheet.title]})}"
+                )
+            elif self._must_be_read(proposal, alone, contents):
                 found.error = self._not_understood(found.grid, proposal, skippable=not only)
             else:
                 found.passed_over = "It holds no known table."
@@ -247,6 +254,15 @@ class _SheetReader:
                 found.error = _NO_HEADER if (self.file.data or b"").strip() else "It is empty."
             else:
                 found.passed_over = "It holds no known table."
+
+    def _further_data(self, grid: Grid, contents: Contents) -> list[str]:
+        """The headers of a sheet such as a LOPA's, which has more of what the register is made of."""
+        cells = grid.cells.head(200)
+        if not any(folded(cell) in contents.sifs for cell in cells.to_numpy().ravel() if cell):
+            return []
+        columns = self.headers.columns("sil_sheet", grid.header)
+        figures = {*QUANTITIES["sil_sheet"], "sil_target"} - {"test_interval"}
+        return [f"'{each.header}'" for each in columns if each.field in figures and cells[each.index].any()]
 
     def _must_be_read(self, proposal: Proposal, alone: bool, contents: Contents) -> bool:
         """A sheet beside a known table may be a plan or a note. It is asked about if it could hold what matters."""
@@ -258,11 +274,16 @@ class _SheetReader:
         texts = (cells[index].unique()[:200] for index, name in proposal.fields.items() if name in _PROSE)
         telling = telling or any(contents.classifier.shows_danger(text) for own in texts for text in own)
         called_so = bool(self.sheet.title) and proposal.kind in hinted(self.sheet.title)
-        # A tag, a date and a failure in one row are a record, whatever the columns are called.
+
+        def is_troubling(text: str) -> bool:
+            classifier = contents.classifier
+            return classifier.shows_danger(text) or classifier.tells_of_damage(text) or has_cue(text, "disabled")
+
+        # A tag, a date and trouble in one row are a record, whatever the columns are called.
         recorded = any(
-            any(map(contents.names_tag, filter(None, row)))
+            any(map(contents.speaks_of_tag, filter(None, row)))
             and any(map(is_date, row))
-            and any(map(contents.classifier.shows_danger, filter(None, row)))
+            and any(map(is_troubling, filter(None, row)))
             for row in cells.head(200).to_numpy().tolist()
         )
         return called_so or recorded or (not proposal.lacking and (telling or proposal.kind == "demands"))

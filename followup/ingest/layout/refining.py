@@ -103,8 +103,7 @@ def _kind_by_title(table: Table, titles: list[str]) -> None:
         if partial and proof and "kind" not in table.columns:
             raise FollowupError(
                 f"'{shortened(text.strip())}' speaks of both proof tests and partial tests, and no column tells which "
-                "each "
-                f"is. Name that column, or say what they all are, in a mapping file:"
+                "each is. Name that column, or say what they all are, in a mapping file:"
                 f"{lines_of({'tests': {'defaults': {'kind': 'partial'}}})}"
             )
         if partial and not proof:

@@ -24,7 +24,8 @@ from followup.plant.wording import listed, shortened
 _FOOTER = re.compile(
     r"\W*(?:\d[\d.,]* +)?(?:(?:grand |sub)?totals?|totalt|sum|summe|gesamt|count|number of|antall|anzahl|page|side"
     r"|seite|rows?|records?|entries|items|rader|zeilen|end of|generated|printed|exported|created|source|notes?"
-    r"|report|list contains|erstellt|utskrift|showing|signed|signature|tested by|approved by|witness(?:ed)?|legend)\b",
+    r"|report|list contains|erstellt|utskrift|showing|signed|signature|tested by|approved by|witness(?:ed)?|legend"
+    r"|assumptions?|remarks|references|abbreviations)\b",
     re.IGNORECASE,
 )
 _PART_OF = re.compile(

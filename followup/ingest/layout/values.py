@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from followup.ingest.formats.limits import MAX_NAME_LENGTH
@@ -17,6 +18,9 @@ _PLACEHOLDERS = frozenset(
 )
 
 _TAG_LIKE = re.compile(r"(?:[A-Z\d]{1,6}[-_.]){0,4}\d{0,4}[A-Z]{1,6}[-_]?\d{1,6}[A-Z]?(?:[-_.][A-Z\d]{1,4}){0,2}")
+# A sign that doubts or denies the word beside it, as an empty box does.
+_DENIED = re.compile(r"[?≠¬☐□✗✘✖❌]|^\s*!")
+_SHORTEST_WORD = 3
 _PLAIN_ID = re.compile(r"[A-Za-z][\w./-]{0,40}", re.ASCII)
 
 
@@ -45,6 +49,36 @@ def refuse_formula(text: str) -> None:
         raise FollowupError(
             f"'{ERROR_CELL}': The cell's formula has failed, or has no value. Open the workbook, mend it, and save it."
         )
+
+
+class SiteCodes:
+    """What a mapping says that a field's codes mean.
+
+    Case, spaces and leading zeros may differ. So may the signs and accents of a word, but not those of a short code:
+    A+ is not A-, and Wingdings has ü for a tick and û for a cross.
+    """
+
+    def __init__(self, meanings: Mapping[str, str]) -> None:
+        self._meanings: dict[tuple[int, str], set[str]] = defaultdict(set)
+        for code, meaning in meanings.items():
+            for key in self._keys(code):
+                self._meanings[key].add(meaning)
+
+    @staticmethod
+    def _keys(text: str) -> list[tuple[int, str]]:
+        plain = "".join(text.split()).casefold()
+        plain = plain.lstrip("0") or plain
+        word = [squashed(plain)] if len(squashed(plain)) >= _SHORTEST_WORD and not _DENIED.search(text) else []
+        return list(enumerate([text.strip(), plain, *word]))
+
+    def meaning(self, text: str) -> str | None:
+        """None where it is no code, or could be either of two."""
+        keys = self._keys(text) if self._meanings and len(text) < 100 else []
+        found = next((self._meanings[key] for key in keys if key in self._meanings), set())
+        return next(iter(found)) if len(found) == 1 else None
+
+    def translated(self, text: str) -> str:
+        return text if (meaning := self.meaning(text)) is None else meaning
 
 
 class UnknownWord(FollowupError):
@@ -85,7 +119,7 @@ def spellings(kind: str, field: str) -> dict[str, str]:
 
 def read_choice(text: str, kind: str, field: str, choices: Iterable[str] = ()) -> str:
     known = {squashed(choice): choice for choice in choices} | spellings(kind, field)
-    if (key := squashed(text) or text) in known and "?" not in text:
+    if (key := squashed(text) or text) in known and (key == text or not _DENIED.search(text)):
         return known[key]
     # As found counts: 'Failed, OK after greasing' is a failure. No such latitude is given to a pass.
     if (first := known.get(squashed(re.split(r"[,;:(/]| [-–>]+ ", text)[0]))) in ("fail", "failed"):
@@ -93,6 +127,5 @@ def read_choice(text: str, kind: str, field: str, choices: Iterable[str] = ()) -
     values = list(dict.fromkeys(known.values()))
     raise UnknownWord(
         f"'{shortened(text)}' is not understood.{did_you_mean(text, values)} Write {', '.join(values[:-1])} or "
-        f"{values[-1]}, "
-        "or translate it in a --mapping file."
+        f"{values[-1]}, or translate it in a --mapping file."
     )

@@ -7,6 +7,7 @@ from followup.ingest.formats.sheet import listed_rows
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.tables import Table
+from followup.ingest.logs.remarks import LETTERS_READ, fitting, quote, unused_columns
 from followup.plant.units import DAY, YEAR
 from followup.plant.wording import counted, shortened
 
@@ -14,7 +15,10 @@ _LONGEST = 100 * YEAR
 
 
 def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
-    if "end" not in values or any(has_cue(column.header, "actual_end") for column in table.columns.get("end", ())):
+    if "end" not in values:
+        return
+    _question_remarks(table, values)
+    if any(has_cue(column.header, "actual_end") for column in table.columns.get("end", ())):
         return
     cells, closed = table.cells.loc[values.index], pd.Series(False, values.index)
     if "status" in values:
@@ -37,6 +41,20 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
                 values["end"] = values["end"].mask(longer, ends.astype(values["end"].dtype))
                 rows = listed_rows(values.index[longer])
                 table.doubts.append(f"By '{header}', a bypass lasted beyond its end, and is taken so: row {rows}.")
+
+
+def _question_remarks(table: Table, values: pd.DataFrame) -> None:
+    """A remark on how the last one ended may restrict that, or hand it on. Why it was set says nothing of that."""
+    names = [values[name] for name in ("tag", "sif") if name in values]
+    last = values.index[values["end"].notna() & (values["start"] == values.groupby(names)["start"].transform("max"))]
+    for header, cells in unused_columns(table).items():
+        if not has_cue(header, "formality") and len(own := fitting(cells.loc[last], _leaves_something)):
+            said = f"'{header}' may say that a bypass was not wholly removed, as in '{quote(own)}'"
+            table.contradict(said, own.index, "Check the end.")
+
+
+def _leaves_something(text: str) -> bool:
+    return " " in text and any(has_cue(text[:LETTERS_READ], cue) for cue in ("handed_on", "still_on", "remains"))
 
 
 def _keep_on(table: Table, values: pd.DataFrame, source: str, said: pd.Series) -> None:

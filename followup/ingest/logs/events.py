@@ -145,8 +145,7 @@ def _doubt_levels(table: Table, demands: pd.DataFrame) -> None:
             event = [header, *(column.header for column in table.columns["event"])]
             table.doubts.append(
                 f"The demands of one tag differ in the column '{header}' ({listed(list(own))}), so some may be mere "
-                "alarms. "
-                f"To rest the meaning on both columns:{lines_of({'events': {'columns': {'event': event}}})}"
+                f"alarms. To rest the meaning on both columns:{lines_of({'events': {'columns': {'event': event}}})}"
             )
             return
 

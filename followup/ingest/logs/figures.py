@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -14,9 +16,18 @@ from followup.plant.register import Plant
 _FIGURE = re.compile(r"(?P<sign>[<>≤≥]|max|min)?[\s.=]*(?P<number>\d+(?:[.,]\d+)?)\s*(?P<unit>[^\d\s-]*)\D{0,12}", re.I)
 _CLOCK = re.compile(r"[<≤]?\s*(?:(\d+):)?(\d+):(\d\d)")
 _LIMIT_IN_HEADER = re.compile(r"(?:[<>≤≥]|\bmax|\bmin)[\s.=]*\d[^)\]]*", re.IGNORECASE)
+_TIME_LIMIT = re.compile(
+    r"(?:within|max\w*\.?|less than|under|innen|maks\w*\.?|innerhalb(?: von)?|[<≤]) ?(\d+(?:[.,]\d+)? ?(?:s|min))"
+    r"(?:e[ck]\w*|ut\w*)?\b",
+    re.IGNORECASE,
+)
+_DATE_IN_TEXT = re.compile(r"\b(?:\d\d?[./-]\d\d?[./-]((?:19|20)\d\d)|((?:19|20)\d\d)-\d\d-\d\d)")
 _SECONDS = {"ms": 1e-3, "min": 60.0, "mins": 60.0, "minutes": 60.0, "minutter": 60.0, "minuten": 60.0}
 # How far from its set point a trip may come, and how far a valve must travel in a proof test.
 _TOLERANCE, _FULL_TRAVEL = 0.1, 90
+# A device that takes so many times its usual time, and at least so many seconds more, is no longer the same.
+_SLOWER, _SECONDS_MORE = 3, 5
+_SIGNED_AHEAD = pd.Timedelta(days=60)
 
 
 def _figure(text: str, header: str) -> float:
@@ -29,6 +40,11 @@ def _figure(text: str, header: str) -> float:
     return float(found["number"].replace(",", ".")) * _SECONDS.get(unit.lower(), 1.0)
 
 
+def _figures(table: Table, index: int) -> np.ndarray:
+    codes, texts = pd.factorize(table.cells[index])
+    return np.array([_figure(text[:40], table.header[index]) for text in texts])[codes]
+
+
 def _is_least(text: str) -> bool:
     return text.lower().startswith((">", "≥", "min"))
 
@@ -38,9 +54,8 @@ def against_the_result(table: Table) -> Iterator[tuple[str, pd.Index]]:
     unknown, rows = table.unknown, table.cells.index
     limits = [index for index, header in unknown.items() if _is_limit(header, table.cells[index])]
 
-    def figures(index: int) -> np.ndarray:
-        codes, texts = pd.factorize(table.cells[index])
-        return np.array([_figure(text[:40], unknown[index]) for text in texts])[codes]
+    figures = partial(_figures, table)
+    in_notes = [found for note in table.notes if (found := _TIME_LIMIT.search(note))]
 
     for index, header in unknown.items():
         if has_cue(header, "attempts"):
@@ -61,6 +76,16 @@ def against_the_result(table: Table) -> Iterator[tuple[str, pd.Index]]:
                 yield f"'{unknown[measured]}' is over {_TOLERANCE:.0%} from '{header}'", rows[off]
         elif has_cue(header, "travel") and "%" in header and "kind" not in {*table.columns, *table.defaults}:
             yield f"'{header}' is short of full travel", rows[figures(index) < _FULL_TRAVEL]
+        elif in_notes and has_cue(header, "acting_time"):
+            most = max(_figure(found[1], "") for found in in_notes)
+            yield f"'{header}' is beyond the {most:g} s that the sheet allows", rows[figures(index) > most]
+
+
+def past_the_set_point(table: Table) -> Iterator[tuple[str, pd.Index]]:
+    for limit, peak in permutations(unknown := table.unknown, 2):
+        if has_cue(unknown[limit], "set_point") and has_cue(unknown[peak], "peak"):
+            reached = _figures(table, peak) >= _figures(table, limit)
+            yield f"'{unknown[peak]}' reached '{unknown[limit]}'", table.cells.index[reached]
 
 
 def _is_limit(header: str, cells: pd.Series) -> bool:
@@ -74,6 +99,29 @@ def _measured(unknown: dict[int, str], limit: int, limits: list[int]) -> list[in
     others = [each for each in unknown if each not in limits]
     alike = [each for each in others if set(header_words(unknown[each])) & set(header_words(unknown[limit]))]
     return alike or [each for each in others if each == limit - 1]
+
+
+def question_figures(table: Table, values: pd.DataFrame) -> None:
+    """Where the sheet gives no limit, a tag's own other tests are the measure."""
+    passes = values[values["result"] == "pass"]
+    unused = {index: header for index, header in table.unknown.items() if not table.plays_no_part(header)}
+    has_limit = any(_is_limit(header, table.cells[index]) for index, header in unused.items())
+    has_limit = has_limit or any(map(_TIME_LIMIT.search, (*table.notes, *unused.values())))
+    for index, header in unused.items():
+        if has_cue(header, "acting_time") and not has_limit:
+            times = pd.Series(_figures(table, index), table.cells.index).loc[passes.index]
+            alike = [passes[name] for name in ("tag", "kind") if name in passes]
+            usual = times.where(times > 0).groupby(alike).transform("quantile", 0.25)
+            slow = (times > _SLOWER * usual) & (times > usual + _SECONDS_MORE)
+            said = f"'{header}' is over {_SLOWER} times the tag's usual one"
+            table.contradict(said, passes.index[slow], "Mend those that were too slow.")
+        elif has_cue(header, "signed") and not has_cue(header, "not_date"):
+            years = (
+                table.cells.loc[passes.index, index].astype("str").str.extract(_DATE_IN_TEXT).astype(float).max(axis=1)
+            )
+            last = passes["date"] == passes.groupby("tag")["date"].transform("max")
+            copied = last & (years < (passes["date"] - _SIGNED_AHEAD).dt.year)
+            table.contradict(f"'{header}' is of an earlier year than the test", passes.index[copied], "Mend the date.")
 
 
 def question_intervals(table: Table, values: pd.DataFrame, plant: Plant) -> None:

@@ -18,11 +18,19 @@ from followup.ingest.layout.clocks import shares_the_day
 from followup.ingest.layout.columns import MAPPED, Column
 from followup.ingest.layout.names import has_cue, names
 from followup.ingest.layout.tables import Table
-from followup.ingest.layout.values import UnknownWord, is_blank, read_choice, read_id, read_name, refuse_formula
-from followup.ingest.logs import progress, remarks
+from followup.ingest.layout.values import (
+    SiteCodes,
+    UnknownWord,
+    is_blank,
+    read_choice,
+    read_id,
+    read_name,
+    refuse_formula,
+)
+from followup.ingest.logs import passes, progress, remarks, trips
 from followup.ingest.logs.batch import Batch, rejected
 from followup.ingest.logs.bypass_ends import as_they_lasted
-from followup.ingest.logs.figures import question_intervals
+from followup.ingest.logs.figures import question_figures, question_intervals
 from followup.ingest.logs.items import join_items
 from followup.ingest.logs.loops import by_tag
 from followup.ingest.logs.subjects import subjects
@@ -98,17 +106,10 @@ def _extras(cells: pd.DataFrame, columns: dict[int, str]) -> pd.Series:
     return pd.Series([known[row] for row in rows], index=cells.index, dtype="str")
 
 
-def _code(text: str) -> str:
-    return squashed(text.lstrip("0") or text) or text
-
-
 class _Reader:
     def __init__(self, table: Table, log: Log, site: Site) -> None:
         self.table, self.log, self.site = table, log, site
-        self.codes = {
-            name: {_code(code): value for code, value in codes.items()}
-            for name, codes in table.own_mapping.values.items()
-        }
+        self.codes = {name: SiteCodes(table.own_mapping.values.get(name, {})) for name in (*log.columns, "status")}
         surplus = f"The row has more cells than the header. Put quotes around a cell that holds '{table.separator}'."
         self.causes: dict[int, str] = dict.fromkeys(
             table.grid.overflow, surplus if table.separator else "The row is not a record."
@@ -137,14 +138,16 @@ class _Reader:
         if log.name == "tests":
             remarks.kind_by_comment(table, values)
             values = remarks.without_empty_passes(table, values, self.causes)
-            remarks.doubt_passes(table, log, values, self.site.classifier)
+            passes.doubt_by_figures(table, values)
         if log.name == "demands":
-            remarks.demands_by_description(table, values)
-            remarks.doubt_passes(table, log, values, self.site.classifier)
+            trips.demands_by_description(table, values)
+            trips.question_demands(table, values, self.site.classifier)
         self._check(values)
         if log.name == "tests":
             values = by_tag(table, values, self.site.plant, self.causes)
-            remarks.question_passes(table, values, self.site.plant, self.site.classifier)
+            passes.question_passes(table, values, self.site.plant, self.site.classifier)
+            passes.question_trouble(table, values, self.site.classifier)
+            question_figures(table, values)
             question_intervals(table, values, self.site.plant)
         self._note_unknown_codes(values)
         if log.name == "bypasses":
@@ -152,7 +155,7 @@ class _Reader:
         return progress.by_status(table, log, values, self.site.rules, self.causes) if "status" in values else values
 
     def _knows(self, field: str, name: str) -> bool:
-        return self.site.knows(field, name) or _code(name) in self.codes.get(field, ())
+        return self.site.knows(field, name) or self.codes[field].meaning(name) is not None
 
     def _field(self, name: str, texts: pd.Series | None) -> pd.Series:
         columns, default = self.table.columns.get(name, []), self.table.defaults.get(name, "")
@@ -197,7 +200,7 @@ class _Reader:
         """'Result: pass' beside 'As found: fail' is a failure. A further column may hold a measurement instead."""
 
         def read(further: bool, text: str) -> str:
-            measured = further and re.match(r"[-+<>~ ]*\d", text) and _code(text) not in self.codes.get(name, ())
+            measured = further and re.match(r"[-+<>~ ]*\d", text) and self.codes[name].meaning(text) is None
             return "" if measured or squashed(text) in ("na", "notapplicable") else self._text(name, text)
 
         before, worst = dict(self.causes), self.log.columns[name].worst
@@ -265,9 +268,7 @@ class _Reader:
 
     def _text(self, name: str, text: str) -> str:
         refuse_formula(text)
-        if name in self.codes and len(text) < 100:
-            text = self.codes[name].get(_code(text), text)
-        if is_blank(text):
+        if is_blank(text := self.codes[name].translated(text)):
             return ""
         column = self.log.columns.get(name)
         if column and column.holds == "id":

@@ -268,8 +268,8 @@ class _Derivation:
             rows = "".join(f"\n    {name}," for name in unrated)
             said.append(
                 f"The sheet gives no DU rate (lambda_du) for {listed(unrated, 20)}, and followup has no rates of its "
-                "own. Add "
-                "columns, or import it together with your own rates, such as 2e-6/h, in a table like this:\n    "
+                "own. Add columns, or import it together with your own rates, such as 2e-6/h, in a table like "
+                "this:\n    "
                 f"equipment_class,lambda_du{rows}\n"
             )
         if said and not self.errors:

@@ -11,18 +11,19 @@ from followup.ingest.layout.columns import Column
 from followup.ingest.layout.kinds import DECLARED, FIELDS, QUANTITIES, REQUIRED, ROLES, without_role
 from followup.ingest.layout.table_dates import date_reader
 from followup.ingest.layout.tables import Table
-from followup.ingest.layout.values import is_blank, read_choice, read_name
+from followup.ingest.layout.values import SiteCodes, is_blank, read_choice, read_name
 from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.history import source
 from followup.plant.register import SUBSYSTEMS, TABLES, Entry, Quantity, choices
 from followup.plant.risk_graph import parse_risk_path
-from followup.plant.spelling import squashed
 from followup.plant.structure import notation, parse_structure
 from followup.plant.units import YEAR, decimal_mark, parse_quantity, unit_factor
 from followup.plant.wording import duration, scientific, shortened
 
 _DATES = ("in_service", "out_of_service")
 _NAMES = ("group", "tag", "sif", "demanded_by", "equipment_class")
+# As in 'SIL 2 (RRF 500)'.
+_WITH_RRF = re.compile(r" ?[ ,/(] ?RRF ?[=>≥:]{0,2} ?([1-9]\d{0,5}|[1-9]\d{0,2}[ ,]\d{3})\)?$", re.IGNORECASE)
 _PER_YEAR = ("design_demand_rate", "tolerable_frequency")
 
 
@@ -83,6 +84,8 @@ def read_register_table(table: Table) -> RegisterTable:
             except FollowupError as error:
                 row.sound = False
                 result.errors.append(f"{row.origin}, {name}: {error}")
+        if row.sound and (rrf := reader.rrf_beside_sil(cells)):
+            row.values["rrf"] = max(rrf, row.values.get("rrf", 1))
         _from_rrf(row.values)
         if table.kind == "sifs" and row.sound and "sil_target" not in row.values:
             row.sound = False
@@ -105,9 +108,7 @@ class _CellReader:
     def __init__(self, table: Table) -> None:
         self.table, mapping = table, table.own_mapping
         self.quantities = QUANTITIES[table.kind]
-        self.codes = {
-            name: {squashed(code): value for code, value in codes.items()} for name, codes in mapping.values.items()
-        }
+        self.codes = {name: SiteCodes(codes) for name, codes in mapping.values.items()}
         self.factors: dict[str, float | None] = {}
         for name, unit in mapping.units.items():
             self.factors[name] = unit_factor(unit, self.quantities[name].dimension) if name in self.quantities else None
@@ -136,9 +137,15 @@ class _CellReader:
         default = self.table.defaults.get(name)
         return self._read(Column(0, "", name, 0), default) if default else None
 
+    def rrf_beside_sil(self, cells: Sequence[str]) -> float | None:
+        for column in self.table.columns.get("sil_target", ()):
+            if found := _WITH_RRF.search(cells[column.index]):
+                return float(re.sub(r"\D", "", found[1]))
+        return None
+
     def _read(self, column: Column, text: str) -> Any:
         if column.field in self.codes:
-            text = self.codes[column.field].get(squashed(text), text)
+            text = self.codes[column.field].translated(text)
         if column.field in self.quantities:
             return None if text.upper() == "NA" else self._quantity(column, text, self.quantities[column.field])
         name = without_role(column.field)
@@ -190,7 +197,7 @@ def quantity_in_words(value: float, quantity: Quantity, name: str, digits: int =
 
 
 def _sil(text: str) -> int:
-    found = re.fullmatch(r"(?:SIL)?[\s-]*([1-4])(?:[.,]0+)?(?:E\+?0+)?", text, re.IGNORECASE)
+    found = re.fullmatch(r"(?:SIL)?[\s-]*([1-4])(?:[.,]0+)?(?:E\+?0+)?", _WITH_RRF.sub("", text), re.IGNORECASE)
     if not found:
         raise FollowupError(f"'{shortened(text)}' is no SIL. Write 1, 2, 3 or 4.")
     return int(found[1])

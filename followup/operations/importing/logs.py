@@ -142,9 +142,7 @@ def _tell_of_planned_work(table: Table, batch: Batch, rules: Rulebook) -> None:
             rule = {"notifications": {"leave_out": {table.columns["order_type"][0].header: planned}}}
             table.notices.append(
                 f"{counted(int(types.isin(planned).sum()), 'row is', 'rows are')} planned work, which is harmless "
-                "unless its text "
-                "tells of trouble. "
-                f"To leave such rows out:{lines_of(rule).rstrip()}"
+                f"unless its text tells of trouble. To leave such rows out:{lines_of(rule).rstrip()}"
             )
 
 

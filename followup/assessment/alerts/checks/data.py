@@ -94,7 +94,10 @@ def doubted_imports(study: Study) -> Iterator[Alert]:
     for doubted in study.evidence.history.doubted:
         by_table[doubted.receipt.table or "other sheets"].append(doubted)
     for table, own in by_table.items():
-        said = [f"{each.receipt.file}: {' '.join(' '.join(each.receipt.concerns).split())}" for each in own[-3:]]
+        said = [
+            f"{each.receipt.file}, import {each.number}: {' '.join(' '.join(each.receipt.concerns).split())}"
+            for each in own[-3:]
+        ]
         remedy = f"If all is in order: followup dismiss --import {own[-1].number} --reason TEXT"
         yield AlertKind.IMPORT_DOUBTED.about(table, f"{' '.join(said)} {remedy}")
 

@@ -1,0 +1,171 @@
+"""Passed tests whose rows say more than that they passed. No list holds every wording, so they are put to the user."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+import pandas as pd
+
+from followup.bayes.significance import binomial_at_least
+from followup.classify.classifier import Classifier, Notification
+from followup.ingest.formats.sheet import listed_rows
+from followup.ingest.layout.names import has_cue, names
+from followup.ingest.layout.shorthand import NO
+from followup.ingest.layout.tables import Table
+from followup.ingest.layout.values import is_blank
+from followup.ingest.logs.figures import against_the_result
+from followup.ingest.logs.remarks import LETTERS_READ, clauses_of, fitting, quote, unused_columns
+from followup.plant.register import Plant
+from followup.plant.spelling import squashed, words
+
+_PART_OF_A_STROKE = re.compile(
+    r"\b(?:stroked?|moved|travel)\w*(?: to| by| only)* [1-8]?\d ?%|(?<![\d.,])[1-8]?\d ?% ?(?:stroke|travel|slag|hub)",
+    re.I,
+)
+# How often chance alone may single out a tag: in a small plant any of them, and in a large one each.
+_BY_CHANCE_ANY, _BY_CHANCE_EACH = 0.05, 0.001
+_COMMON = ("shutdown_valve", "pressure_transmitter")
+_IF_FAILED = "Mend those that had failed as found."
+
+
+def doubt_by_figures(table: Table, values: pd.DataFrame) -> None:
+    """The figures are not stored where a run looks, so the comment carries them to review."""
+    passes = values.index[values["result"] != "fail"]
+    for why, keys in against_the_result(table):
+        if len(doubted := keys.intersection(passes)):
+            rows = listed_rows(doubted)
+            table.doubts.append(f"Logged as good, though {why}: row {rows}. Mend those that are wrong.")
+            comments = values.get("comment", pd.Series("", values.index, "str"))
+            values["comment"] = comments.mask(
+                comments.index.isin(doubted), (f"Failed by its own figures. {why}.\n" + comments).str.strip()
+            )
+
+
+def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier: Classifier) -> None:
+    """A later test makes up for one that fell short, so only each tag's last is questioned for that."""
+    others = list(unused_columns(table).values())
+    if "comment" not in values and not others:
+        return
+    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+    comments = [_spelled_out(passes).loc[passes.index]] if "comment" in values else []
+    last = passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
+    of_final = last[last.isin([name for name in last.unique() if plant.tag_named(name) in plant.final_tags])]
+
+    def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
+        if len(own := fitting(remarks, fits)):
+            table.contradict(f"The remark on a pass, such as '{quote(own)}', {what}", own.index, advice)
+
+    # A single word in a column of unknown use, such as 'No' or 'Pending', can be about anything.
+    phrases = [own.where(own.str.contains(" "), "") for own in (cells.loc[last.index] for cells in others)]
+    for remarks in (*(each.loc[last.index] for each in comments), *phrases):
+        question(remarks, _falls_short, "may say that it was not done in full", "Mend those that were not.")
+        question(remarks, _leaves_it_off, "may say that a bypass was left on", "Log the bypass, if so.")
+    for remarks in (each.loc[of_final.index] for each in (*comments, *others)):
+        question(remarks, _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested.")
+    # Where a column mostly names the test, another job in it is no remark, but what was done.
+    for remarks in (each.loc[last.index] for each in (*comments, *others) if _mostly_names_tests(each)):
+        question(remarks, _is_other_work, "names other work than a test", "Take out those that are none.")
+    for remarks in comments:
+        question(
+            remarks, classifier.is_foreign, "is not understood", "Mend those that tell of a failure or of no test."
+        )
+
+
+def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier) -> None:
+    """A result is often the state as left, and only the rest of the row tells that there was work to do."""
+    passes = values[values["result"] == "pass"]
+    tags = passes["tag"]
+
+    @cache
+    def failed(text: str) -> bool:
+        return any(classifier.against_a_pass(Notification(kind, "high", description=text)) for kind in _COMMON)
+
+    def question(remarks: pd.Series, more: pd.Series) -> None:
+        """`more` are the cells that are unusual whatever they say."""
+        if len(telling := fitting(remarks, lambda text: failed(text) or classifier.tells_of_damage(text))):
+            said = f"The remark on a pass, such as '{quote(telling)}', may tell of a failure"
+            table.contradict(said, telling.index, _IF_FAILED)
+        odd = pd.concat([_unusual(remarks.drop(index=telling.index), tags, classifier), more])
+        if len(odd := odd[tags.loc[odd.index].isin(_standing_out(tags, odd.index))]):
+            said = f"One tag's passes have remarks more often than the others, such as '{quote(odd)}'"
+            table.contradict(said, odd.index, _IF_FAILED)
+
+    if "comment" in passes:
+        # A run puts a comment that tells of a failure up for review, but it does not see the other columns.
+        question(fitting(passes["comment"], lambda text: not failed(text)), tags[:0])
+    for header, column in unused_columns(table).items():
+        cells = column.loc[passes.index]
+        entries = fitting(cells, _is_an_entry) if has_cue(header, "follow_up") else tags[:0]
+        question(fitting(cells, lambda text: " " in text), entries)
+
+
+def _is_an_entry(text: str) -> bool:
+    return " " not in text and not is_blank(text) and text.lower() not in {*NO, "na", "ok"}
+
+
+def _unusual(remarks: pd.Series, tags: pd.Series, classifier: Classifier) -> pd.Series:
+    """Words that are merely unknown, and are the same at each of a tag's tests, describe the tag."""
+    unknown = fitting(remarks, lambda text: not classifier.is_understood(text))
+    own = tags.loc[unknown.index]
+    varying = own.groupby([own, unknown]).transform("size").to_numpy(int) < tags.value_counts().loc[own].to_numpy()
+    troubled = fitting(remarks, lambda text: not classifier.is_ordinary(text))
+    return remarks.loc[troubled.index.union(unknown.index[varying])]
+
+
+def _standing_out(tags: pd.Series, odd: pd.Index) -> list[str]:
+    """The tags with more of those rows than chance would give them, whatever the words in them."""
+    if len(odd) < 2:
+        return []
+    tests, counts = tags.value_counts(), tags.loc[odd].value_counts()
+    level = max(_BY_CHANCE_ANY / len(tests), _BY_CHANCE_EACH)
+    return [
+        tag
+        for tag, count in counts[counts > 1].items()
+        if binomial_at_least(count, tests[tag], (len(odd) - count + 0.5) / (len(tags) - tests[tag] + 1)) < level
+    ]
+
+
+def _spelled_out(tests: pd.DataFrame) -> pd.Series:
+    """'As last year' is the remark that the tag had then."""
+    tests = tests.sort_values("date", kind="stable")
+    texts = tests["comment"]
+    repeating = texts.isin([text for text in texts.unique() if len(text) < 40 and has_cue(text, "as_before")])
+    return texts.mask(repeating).groupby(tests["tag"]).ffill().fillna(texts) if repeating.any() else texts
+
+
+def _mostly_names_tests(cells: pd.Series) -> bool:
+    counts = cells[cells != ""].value_counts().head(200)
+    return bool(2 * sum(count for text, count in counts.items() if has_cue(text, "tests")) > counts.sum())
+
+
+def _is_other_work(text: str) -> bool:
+    return has_cue(text, "other_work") and not has_cue(text, "tests") and not has_cue(text, "stroked")
+
+
+def _stops_at_the_logic(text: str) -> bool:
+    """Whether it is no more than a list of other parts of the loop, such as 'Sensor and logic'."""
+    said = [word for word in words(text[:LETTERS_READ]) if not has_cue(word, "joining")]
+    return bool(said) and all(has_cue(word, "before_the_valve") for word in said)
+
+
+def _falls_short(text: str) -> bool:
+    if _PART_OF_A_STROKE.search(text[:LETTERS_READ]):
+        return True
+    return any(
+        (has_cue(clause, "denied") and not _is_good_news(clause))
+        or has_cue(clause, "restricted")
+        or (has_cue(clause, "put_off") and not has_cue(clause, "caught_up"))
+        for clause in clauses_of(text)
+        if not has_cue(clause, "cosmetic")
+    )
+
+
+def _is_good_news(clause: str) -> bool:
+    """As in 'no leaks', or 'adjustment not needed'."""
+    does_not_apply = squashed(clause) in map(squashed, names()["not_done"]["does_not_apply"])
+    return does_not_apply or (has_cue(clause, "amiss") and not has_cue(clause, "the_work"))
+
+
+def _leaves_it_off(text: str) -> bool:
+    text = text[:LETTERS_READ]
+    return has_cue(text, "overriding") and (has_cue(text, "still_on") or has_cue(text, "remains"))

@@ -1,0 +1,82 @@
+"""What the rest of a demand's row says against its kind and its outcome."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from followup.classify.classifier import Classifier
+from followup.ingest.formats.sheet import listed_rows
+from followup.ingest.layout.contents import meaning
+from followup.ingest.layout.names import has_cue
+from followup.ingest.layout.tables import Table
+from followup.ingest.logs.figures import against_the_result, past_the_set_point
+from followup.ingest.logs.remarks import LETTERS_READ, clauses_of, fitting, quote, unused_columns
+
+_SEVERAL_DEMANDS = re.compile(
+    r"(?<!\S)(?:[2-9]|[1-9]\d) (?:\w+ )?(?:demands|trips|times|tripper|ganger|nedstengninger|auslösungen|mal)\b", re.I
+)
+
+
+def demands_by_description(table: Table, values: pd.DataFrame) -> None:
+    """An empty outcome means success, but not beside 'no trip'. An empty kind means real, but not beside 'spurious'."""
+    texts = values["description"].unique() if "description" in values else ()
+
+    def fill(field: str, telling: list[str], value: str) -> str:
+        """Returns the rows that it has filled in."""
+        own = values.get(field, pd.Series("", values.index, "str"))
+        if not telling or not (chosen := values["description"].isin(telling) & (own == "")).any():
+            return ""
+        values[field] = own.mask(chosen, value)
+        return listed_rows(values.index[chosen])
+
+    if rows := fill("outcome", [text for text in texts if has_cue(text[:LETTERS_READ], "no_action")], "failed"):
+        table.doubts.append(f"By its description, the SIF did not act, so the demand counts as failed: row {rows}.")
+    # Only where that is all it says, as 'Spurious trip of the compressor' can well be a real demand.
+    spurious = [text for text in texts if len(text) > 5 and meaning(text, "demands", "kind") == "spurious"]
+    if "kind" not in table.columns and (rows := fill("kind", spurious, "spurious")):
+        table.notices.append(f"By its description, the trip was spurious: row {rows}.")
+
+
+def question_demands(table: Table, values: pd.DataFrame, classifier: Classifier) -> None:
+    """They stand as they are logged. A run cannot tell which tag such a text means."""
+    good = values[values["outcome"] != "failed"] if "outcome" in values else values
+    found = dict(against_the_result(table))
+    if "description" in values:
+        several = fitting(values["description"], lambda text: _SEVERAL_DEMANDS.search(text[:LETTERS_READ]))
+        table.contradict("A row counts as one demand, though it speaks of several", several.index)
+        telling = list(_failed_demands(good["description"].unique(), classifier))
+        found["the description tells of a failure"] = good.index[good["description"].isin(telling)]
+    for why, keys in found.items():
+        advice = "Mend the outcome of those that failed."
+        table.contradict(f"Taken as a success, though {why}", keys.intersection(good.index), advice)
+    if "kind" in values:
+        _question_spurious(table, values[values["kind"] == "spurious"])
+
+
+def _question_spurious(table: Table, spurious: pd.DataFrame) -> None:
+    """To operations, any trip that was not planned may be a nuisance. It is a demand if the process went too far."""
+    others = [cells.loc[spurious.index] for cells in unused_columns(table).values()]
+    found = {why: keys.intersection(spurious.index) for why, keys in past_the_set_point(table)}
+    for texts in (*others, *filter(len, [spurious.get("description", ())])):
+        own = fitting(texts, lambda text: has_cue(text, "process_cause") and not has_cue(text, "instrument_cause"))
+        found |= {f"it says '{quote(own)}'": own.index} if len(own) else {}
+    for why, keys in found.items():
+        table.contradict(f"Taken as spurious, though {why}", keys, "Mend the kind of those that were real.")
+
+
+def _failed_demands(texts: np.ndarray, classifier: Classifier) -> Iterator[str]:
+    """A description mostly tells what caused the trip, and that is often the failure of something else."""
+
+    def of_the_sif(text: str) -> list[str]:
+        return [clause for clause in clauses_of(text) if has_cue(clause, "of_the_sif")]
+
+    def denies(text: str) -> bool:
+        return has_cue(text, "failed") and not has_cue(text, "because")
+
+    for text in texts:
+        whole = denies(text) and not any(has_cue(clause, "as_it_should") for clause in of_the_sif(text))
+        whole = whole and (meaning(text, "tests", "result") == "fail" or classifier.shows_danger(text))
+        if whole or has_cue(text, "by_hand") or any(map(classifier.shows_danger, of_the_sif(text))):
+            yield text
