@@ -435,3 +435,12 @@ def test_a_loops_number_or_a_sifs_description_will_do_for_what_is_still_open(fro
     header = {"bypasses": "tag,start,end,reason", "notifications": "id,tag,date,description,status"}[name]
     (plant := from_sheet()).load(f"{name}.csv", f"{header}\n{row}\n")
     assert unverified(plant) == sifs
+
+
+def test_a_class_that_the_rules_dispute_stands_but_holds_its_sif_back_until_it_is_reviewed(plant):
+    plant.load("notifications.csv", "id,tag,date,description,class\n1,XV-2,2024-03-01,Failed to close on test,S\n")
+    assert unverified(plant) == ["SIF-2"]
+    assert [row["class"] for row in plant.show("failures")] == ["S"]
+    assert [each["subjects"] for each in plant.show("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, failures"]
+    plant("review", "1", "--class", "S", "--reason", "It was the bypass valve")
+    assert unverified(plant) == []

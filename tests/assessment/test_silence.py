@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from followup.plant.register import Tag
-from tests.support import YEAR, alerts, demand, group, history, near, notification, plant, proof, row, sif, views
+from tests.support import YEAR, alerts, demand, every, group, history, near, notification, plant, proof, row, sif, views
 
 TAGS = [f"XV-{n}" for n in range(12)]
 PLANT = plant([group(lambda_du=3e-6)], [sif(sil=2)], [Tag(tag=tag, group="valves") for tag in TAGS])
@@ -197,3 +197,38 @@ def test_a_burst_of_demands_that_is_over_is_still_told():
     result = views(plant(), history(observed=SPAN, demands=burst))
     assert (row(result, "sifs")["demand_status"], ("demand_burst", "SIF-1") in alerts(result)) == ("low", True)
     assert pd.isna(row(result, "sifs")["demand_changed_on"])
+
+
+def bypassed(spells, structure="XV-1"):
+    """SIL 2 allows 87.6 hours a year, of which the valve's own failures take about a fifth."""
+    register = plant([group(lambda_du=4e-7)], [sif(sil=2, structure=structure)])
+    first = pd.Timestamp("2023-02-01")
+    rows = [
+        {"tag": tag, "start": first + pd.Timedelta(hours=start), "end": first + pd.Timedelta(hours=start + hours)}
+        for tag, start, hours in spells
+    ]
+    return views(register, history(tests=[each for tag in register.tags for each in every(12, tag)], bypasses=rows))
+
+
+@pytest.mark.parametrize(
+    ("spells", "structure", "verdict"),
+    [
+        ([("XV-1", 720 * month, 12) for month in range(10)], "XV-1", "at_risk"),
+        ([("XV-1", 720 * month, 2) for month in range(10)], "XV-1", "ok"),
+        ([("XV-1", 720 * month, 12) for month in range(10)], "1oo2(XV-1, XV-2)", "ok"),
+        ([(tag, 720 * month, 12) for month in range(10) for tag in ("XV-1", "XV-2")], "1oo2(XV-1, XV-2)", "at_risk"),
+    ],
+)
+def test_a_habit_of_bypassing_counts_in_the_verdict(spells, structure, verdict):
+    result = bypassed(spells, structure)
+    assert row(result, "sifs")["verdict"] == verdict
+    assert ("10 times in the last year, for 5 days in all" in row(result, "sifs")["reason"]) == (verdict != "ok")
+    assert list(result["alerts"].query("subject == 'SIF-1'")["cause"].unique()) == ["Bypass of XV-1"] * (
+        verdict != "ok"
+    )
+
+
+def test_one_long_bypass_that_has_ended_is_no_habit_but_is_told_beside_the_verdict():
+    result = bypassed([("XV-1", 168 * week, 168) for week in range(10)])
+    assert row(result, "sifs")["verdict"] == "ok"
+    assert "But bypasses or repairs took its PFD over the last year to 1.9" in row(result, "sifs")["reason"]

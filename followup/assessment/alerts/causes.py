@@ -45,6 +45,13 @@ def bypass(name: str) -> str:
     return f"Bypass of {name}"
 
 
+def outage(study: Study, sif: str) -> str:
+    """What has been out of action for longest in the last year."""
+    outages = study.evidence.outages
+    name = outages.longest(study.evidence.plant.sifs[sif]) or sif
+    return bypass(name) if name == sif or name in outages.bypassed else failure(name)
+
+
 def late_tests(group: str) -> str:
     return f"Late tests in {group}"
 
@@ -76,10 +83,14 @@ def demands(study: Study, sif: str) -> str:
 def of_verdict(study: Study, sif: str) -> str:
     """What keeps a SIF from being ok in the long run."""
     judgement = study.judgement
+    if sif in judgement.often_bypassed:
+        return outage(study, sif)
     if (grade := judgement.long_run_grade(sif)) != "unverified":
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
     if sif in judgement.if_untested or not (end := study.evidence.loose_ends.get(sif)):
         return STALE_LOGS
+    if end.kind == "disputed":
+        return AlertKind.CLASS_DISPUTED.own_cause("failures")
     return UNLOGGED if end.kind == "unlogged" else _OF_LOOSE_END[end.kind].own_cause(end.table)
 
 

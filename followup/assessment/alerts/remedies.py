@@ -81,6 +81,7 @@ _OF_CAUSE = {
     "Slow repairs": "Repair sooner, or put the real repair time into the design.",
     "The demands": _FEWER_DEMANDS,
     "The DU rate": _FIND_THE_CAUSE,
+    "Bypass of": _OF_KIND[AlertKind.OPERATED_OVER_LIMIT],
     "Trouble that": "Put it into the log that lacks it, or review or close the notification.",
     "Common cause": _OF_KIND[AlertKind.POSSIBLE_COMMON_CAUSE],
 }

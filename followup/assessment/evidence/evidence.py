@@ -67,7 +67,8 @@ class Evidence:
         known, unmatched = self.plant.also_calling(self.history.matched), self.records.open_unmatched
         classifier = self.reader.classifier
         lacking = unlogged(self.plant, self.records, self.failures, self.devices, classifier)
-        return loose_ends(known, self.history, unmatched, lacking, classifier, self.settings.tag_prefixes)
+        prefixes = self.settings.tag_prefixes
+        return loose_ends(known, self.history, unmatched, lacking, self.failures, classifier, prefixes)
 
     @property
     def has_test_log(self) -> bool:

@@ -30,7 +30,7 @@ _OF_A_SIF = r"(?i)\b(?:[EP]SD|ESD?V|SDV|BDV|XV|SI[FS]|HIPPS|NAS|PAS|shut ?down|t
 class LooseEnd(NamedTuple):
     """`table` is the log, or the table of the register, that it is in."""
 
-    kind: Literal["questioned", "rejected", "unmatched", "unlogged"]
+    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed"]
     table: str
     said: str
 
@@ -40,6 +40,7 @@ def loose_ends(
     history: History,
     unmatched: pd.DataFrame,
     unlogged: Iterable[tuple[str, str]],
+    failures: pd.DataFrame,
     classifier: Classifier,
     prefixes: tuple[str, ...],
 ) -> dict[str, LooseEnd]:
@@ -48,6 +49,7 @@ def loose_ends(
     found: dict[str, LooseEnd] = {}
     ends = [*search.questioned(), *search.rejected(), *search.unmatched(unmatched)]
     ends += [(tag, LooseEnd("unlogged", "notifications", said)) for tag, said in unlogged]
+    ends += _disputed(failures)
     users = defaultdict(list)
     for name, sif in plant.sifs.items() if ends else ():
         for part in {name, *plant.chain_tags(sif), *plant.groups_of(sif)}:
@@ -56,6 +58,14 @@ def loose_ends(
         for user in users[name]:
             found.setdefault(user, end)
     return found
+
+
+def _disputed(failures: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
+    """The plant's own class stands in the figures, but a second person should see that it is right."""
+    disputed = failures.loc[failures["rule"] == "plant_class_disputed", ["id", "tag", "class"]]
+    for number, tag, own in disputed.itertuples(index=False):
+        said = f"the plant classed notification {number} {own}, where the rules read a DU failure of {tag}. Review it."
+        yield tag, LooseEnd("disputed", "notifications", said)
 
 
 @dataclass(frozen=True)

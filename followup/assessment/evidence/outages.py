@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from followup.plant.wording import listed
 
 # Hours from the end of the run's day, so the past is negative. One that lasts ends at infinity.
 Spell = tuple[float, float]
+# Hours. A permit that follows so closely on the last is for the same bypass.
+_RENEWED_WITHIN = 1
 
 
 class Impairment(NamedTuple):
@@ -101,6 +104,7 @@ class Outages:
         of_tags, of_sifs = bypasses[bypasses["tag"] != ""], bypasses[bypasses["tag"] == ""]
         self.of_sif = _spells([of_sifs[["sif", "start", "end"]]], now)
         self.of_tag = _spells([of_tags[["tag", "start", "end"]], repairs[["tag", "date", "ended"]]], now)
+        self.bypassed = _spells([of_tags[["tag", "start", "end"]]], now)
         self._failed = set(repairs.loc[repairs["ended"].isna(), "tag"])
 
     def longest(self, sif: Sif) -> str | None:
@@ -109,6 +113,21 @@ class Outages:
         spells |= {sif.sif: self.of_sif[sif.sif]} if sif.sif in self.of_sif else {}
         hours = {name: sum(min(end, 0) - max(start, -YEAR) for start, end in own) for name, own in spells.items()}
         return max(hours, key=hours.__getitem__, default=None)
+
+    def defeats(self, sif: Sif) -> list[float]:
+        """How many hours it lasted, each time in the last year that bypasses left the SIF unable to act."""
+        own = {tag: self.bypassed[tag] for tag in sif.tags if tag in self.bypassed}
+        whole = self.of_sif.get(sif.sif, [])
+        edges = {min(max(edge, -YEAR), 0) for spells in (whole, *own.values()) for spell in spells for edge in spell}
+        hours: list[float] = []
+        ended = -np.inf
+        for start, end in pairwise(sorted(edges)):
+            down = [tag for tag, spells in own.items() if _lasts(spells, end)]
+            if _lasts(whole, end) or (down and is_stopped(sif.structure, down)):
+                hours += [0.0] * (start - ended > _RENEWED_WITHIN)
+                hours[-1] += end - start
+                ended = end
+        return hours
 
     def today(self, sif: Sif) -> Impairment | None:
         bypassed = _lasts(self.of_sif.get(sif.sif, ()))
@@ -123,8 +142,8 @@ class Outages:
         )
 
 
-def _lasts(spells: Iterable[Spell]) -> bool:
-    return any(start < 0 <= end for start, end in spells)
+def _lasts(spells: Iterable[Spell], until: float = 0) -> bool:
+    return any(start < until <= end for start, end in spells)
 
 
 def _spells(tables: Iterable[pd.DataFrame], now: pd.Timestamp) -> dict[str, list[Spell]]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.rates.rates import Rates
 from followup.assessment.verdicts.basis import Basis
+from followup.assessment.verdicts.habits import habit_of_bypassing
 from followup.assessment.verdicts.last_year import LastYear, Unavailability
 from followup.assessment.verdicts.models import Model, calculate_together, ranked_rates, share_together, stated_rates
 from followup.assessment.verdicts.reasons import reason, with_impairment
@@ -87,6 +88,15 @@ class Judgement:
         return {name: untested[name] for name in doubtful if untested[name].long_run_status == "failing"}
 
     @cached_property
+    def often_bypassed(self) -> dict[str, str]:
+        """For the ok SIFs that would not be so if the last year's bypasses went on, the reason."""
+        return {
+            name: said
+            for name, verdict in self.verdicts.items()
+            if (said := habit_of_bypassing(verdict, self.evidence.outages)) and verdict.long_run_status == "ok"
+        }
+
+    @cached_property
     def typical_of(self) -> dict[str, str]:
         """For each SIF, the first that has the same equipment, structure and targets."""
         firsts: dict[object, str] = {}
@@ -98,6 +108,8 @@ class Judgement:
     def long_run_grade(self, name: str) -> Grade:
         if name in self.if_cleared:
             return "undecided"
+        if name in self.often_bypassed:
+            return "at_risk"
         status = self.verdicts[name].long_run_status
         unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.evidence.loose_ends
         return "unverified" if status == "ok" and unproved else status
@@ -126,7 +138,20 @@ class Judgement:
         }
 
     def reason(self, name: str) -> str:
-        return with_impairment(self.verdicts[name], self.long_run_reasons[name])
+        verdict, said = self.verdicts[name], self.long_run_reasons[name]
+        if self.grades[name] == "ok" and (last_year := self.over_limit_last_year(name)):
+            said += f" But bypasses or repairs took its PFD over the last year to {figure('pfd', last_year)}."
+        return with_impairment(verdict, said)
+
+    def over_limit_last_year(self, name: str) -> float | None:
+        """The last year's PFD of a SIF that passes in the long run, and did not through its bypasses and repairs.
+
+        The last year of a long test cycle is above its average by plan, so it takes such an outage too.
+        """
+        verdict, last_year = self.verdicts[name], self.unavailability[name].last_year
+        required = verdict.required
+        over = required.measure == "pfd" and verdict.figure(required) < required.limit <= (last_year or 0)
+        return last_year if over and self.evidence.outages.longest(verdict.sif) else None
 
     @cached_property
     def _undecided(self) -> dict[str, str]:
@@ -134,11 +159,11 @@ class Judgement:
         return {name: doubt_in_words(doubts[name], fewest) for name, fewest in fewest_decisions(doubts).items()}
 
     def _doubt(self, name: str) -> str:
-        """What makes a SIF undecided or unverified."""
+        """What keeps a SIF from the verdict that its figure gives."""
         if name in self.if_cleared:
             return self._undecided[name]
         if self.long_run_grade(name) != "unverified":
-            return ""
+            return self.often_bypassed.get(name, "")
         if not (coverage := self.evidence.records.coverage["tests"]):
             return "It passes on paper, but there is no test log. Import one."
         if not (untested := self.if_untested.get(name)):

@@ -209,7 +209,8 @@ def disputed_classes(study: Study) -> Iterator[Alert]:
     if disputed := failures.loc[failures["rule"] == "plant_class_disputed", "id"].tolist():
         yield AlertKind.CLASS_DISPUTED.about(
             "failures",
-            f"The plant's class clears {listed(disputed)}, which the rules would class DU. The plant's class stands.",
+            f"The plant's class clears {listed(disputed)}, which the rules would class DU. The figures follow the "
+            "plant.",
         )
 
 

@@ -6,13 +6,11 @@ from datetime import timedelta
 from followup.assessment.alerts import causes
 from followup.assessment.alerts.kinds import Alert, AlertKind
 from followup.assessment.alerts.registry import checks
-from followup.assessment.evidence.periods import HOUR
 from followup.assessment.study import Study
 from followup.assessment.verdicts.calculator import safety_function
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.register import Plant
 from followup.plant.structure import is_stopped
-from followup.plant.units import YEAR
 from followup.plant.wording import figure, listed, plain, scientific, sil_name
 from followup.reliability.bands import meets
 from followup.reliability.figures import exact_figure
@@ -59,23 +57,15 @@ def out_of_action(study: Study) -> Iterator[Alert]:
 
 @checks(AlertKind.OPERATED_OVER_LIMIT)
 def over_limit_last_year(study: Study) -> Iterator[Alert]:
-    """A SIF can pass in the long run, and still not have protected through last year's bypasses and repairs.
-
-    The last year of a long test cycle is above its average by plan, so it takes such an outage too.
-    """
-    evidence = study.evidence
-    bypasses = evidence.records["bypasses"]
-    bypassed = set(bypasses.loc[~(bypasses["end"] < evidence.now - YEAR * HOUR), "tag"])
     for name, verdict in study.judgement.verdicts.items():
-        required, last_year = verdict.required, study.judgement.unavailability[name].last_year
-        over = required.measure == "pfd" and verdict.figure(required) < required.limit <= (last_year or 0)
-        if over and (longest := evidence.outages.longest(verdict.sif)):
+        if last_year := study.judgement.over_limit_last_year(name):
+            required = verdict.required
             yield AlertKind.OPERATED_OVER_LIMIT.about(
                 name,
                 f"With its bypasses and its time under repair, its PFD over the last year was {scientific(last_year)}, "
                 f"against a limit of {scientific(required.limit)}. The verdict's "
                 f"{scientific(verdict.figure(required))} is for the long run.",
-                cause=causes.bypass(longest) if longest == name or longest in bypassed else causes.failure(longest),
+                cause=causes.outage(study, name),
             )
 
 
