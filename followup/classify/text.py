@@ -80,17 +80,22 @@ def _sound(traits: frozenset[str]) -> re.Pattern[str]:
     return compiled([rf"({acts})( (?!not|no|bad|broken)\S+){{0,3}}? ok", "still( _)? (work|trip|ok)", "^all ok"])
 
 
+@lru_cache(maxsize=2)
+def _lexicon(synonyms: frozenset[tuple[str, tuple[str, ...]]]) -> Lexicon:
+    data, own = vocabulary(), dict(synonyms)
+    concepts = {
+        name: [*("_".join(word.split()) for word in own.get(name, ())), *text.split()]
+        for name, text in data["concepts"].items()
+    }
+    concepts[NAME] = [each for each in spellings() if "_" in each]
+    return Lexicon(concepts, data["misspelt"].split(), data["abbreviations"].split())
+
+
 class TextReader:
     """`phrases` and `synonyms` are a site's own: phrases by failure mode, and words by concept."""
 
     def __init__(self, phrases: Mapping[str, list[str]], synonyms: Mapping[str, list[str]]) -> None:
-        data = vocabulary()
-        concepts = {
-            name: [*("_".join(word.split()) for word in synonyms.get(name, ())), *text.split()]
-            for name, text in data["concepts"].items()
-        }
-        concepts[NAME] = [each for each in spellings() if "_" in each]
-        self._lexicon = Lexicon(concepts, data["misspelt"].split(), data["abbreviations"].split())
+        self._lexicon = _lexicon(frozenset((name, tuple(own)) for name, own in synonyms.items()))
         self._phrases = [(mode, f" {' '.join(words(phrase))} ") for mode, own in phrases.items() for phrase in own]
         self._parsed = lru_cache(maxsize=50_000)(parsed)
 

@@ -13,7 +13,7 @@ class Receipt:
     figures, and `partial` says why the file vouches for no quiet time. `layout` is the key of its header.
 
     Some doubts tell of trouble that no figure can take in. `questioned` has the place of such a doubt, the name that
-    its rows are about, and the keys of their records. A table of the register has no keys.
+    its rows are about, and the keys of their records. A note, or a table of the register, has no keys.
     """
 
     file: str
@@ -35,6 +35,11 @@ class Receipt:
     def __post_init__(self) -> None:
         if self.rows != self.added + self.unchanged + self.revised + self.rejected + sum(self.left_out.values()):
             raise AssertionError(f"The rows of {self.file} do not add up: {self}")
+
+    @property
+    def subject(self) -> str:
+        """What an alert about it is about."""
+        return self.table or "other sheets"
 
     @property
     def unused(self) -> list[str]:

@@ -65,7 +65,7 @@ class BlobWriter:
 
 
 def _encode(column: pd.Series) -> tuple[str, list[Any]]:
-    column = column.infer_objects()
+    column = column.infer_objects() if column.dtype == object else column
     kind = {"M": "time", "b": "bool", "i": "int", "f": "float"}.get(column.dtype.kind, "text")
     missing = column.isna().to_numpy()
     values = column.to_numpy().astype("datetime64[s]").view("int64").tolist() if kind == "time" else column.tolist()

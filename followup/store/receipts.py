@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Row, insert, select
 
 from followup.plant.history import DoubtedImport
+from followup.plant.logs import LOGS
 from followup.plant.receipt import Receipt
 from followup.store import tables
 from followup.store.journal import State
@@ -39,6 +40,7 @@ def doubted_imports(state: State) -> list[DoubtedImport]:
     """Those that nobody has dismissed, with the doubts that still stand.
 
     A later import of the same layout supersedes a doubt, but one about a record stands until that record is revised.
+    One about a note beside a log stands, as the next export may well be of other years.
     """
     receipts, confirmed = tables.receipts.c, tables.confirmed_imports.c
     later = tables.receipts.alias().c
@@ -52,7 +54,8 @@ def doubted_imports(state: State) -> list[DoubtedImport]:
     for number, content, is_old in state.connection.execute(query.order_by(receipts.entry_id, receipts.position)).all():
         receipt = Receipt(**content)
         revised = _revised_since(state, number, receipt)
-        standing = [each for each in receipt.questioned if (set(each[2]) - revised if each[2] else not is_old)]
+        lasting = not is_old or receipt.table in (None, *LOGS)
+        standing = [each for each in receipt.questioned if (set(each[2]) - revised if each[2] else lasting)]
         receipt = receipt.narrowed(standing, alone=is_old)
         found += [DoubtedImport(number, receipt)] if receipt.concerns else []
     return found

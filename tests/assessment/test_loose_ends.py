@@ -3,6 +3,7 @@
 import pytest
 
 from tests.conftest import REGISTER
+from tests.workbooks import workbook
 
 TAGS = ("PT-1", "PT-2", "XV-1", "XV-2")
 PASSES = "".join(f"{tag},{year}-06-01,pass,\n" for year in (2023, 2024) for tag in TAGS)
@@ -298,6 +299,7 @@ def test_remarks_that_every_tag_has_single_none_out(plant):
         ("Closing time (s)", "12", "75", ["SIF-2"]),
         ("Closing time (s)", "12", "20", []),
         ("Closing time (s)", "0.5", "2", []),
+        ("Condition code", "1", "4", ["SIF-2"]),
         ("Labour (h)", "2", "16", []),
         ("Signed", "", "14.05.2020", ["SIF-2"]),
     ],
@@ -330,7 +332,14 @@ def test_so_is_a_spurious_trip_in_which_the_process_went_too_far(plant, header, 
     assert unverified(plant) == sifs
 
 
-@pytest.mark.parametrize(("comment", "sifs"), [("Transferred to the MOC list", ["SIF-1"]), ("Loop checked live", [])])
+@pytest.mark.parametrize(
+    ("comment", "sifs"),
+    [
+        ("Transferred to the MOC list", ["SIF-1"]),
+        ("A only. B waits for scaffold", ["SIF-1"]),
+        ("Loop checked live", []),
+    ],
+)
 def test_so_is_a_removed_bypass_whose_remark_hands_it_on(plant, comment, sifs):
     plant.load("bypasses.csv", f"tag,start,Removed on,reason,Close-out\nPT-1,2024-07-01,2024-07-02,Flush,{comment}\n")
     assert unverified(plant) == sifs
@@ -391,6 +400,9 @@ def from_sheet(followup):
         ("Review", "SIL 1", "SIL 3", ["SIF-2"]),
         ("Valve certificate", "SIL 3", "SIL 3", []),
         ("LOPA RRF", "10", "500", ["SIF-2"]),
+        ("LOPA gap", "10", "500", ["SIF-2"]),
+        ("Comments", "One level up since the HAZOP", "Valves dominate", ["SIF-1"]),
+        ("Today", "Inhibited by operations", "Not inhibited", ["SIF-1"]),
         ("Achieved RRF", "180", "80", ["SIF-2"]),
         ("No. of valves", "3", "2", ["SIF-1"]),
         ("Safe state", "Both pumps must stop", "Both valves must close", ["SIF-2"]),
@@ -407,6 +419,7 @@ def test_a_column_of_a_sil_sheet_can_ask_for_more_than_its_row_gives(from_sheet,
     [
         ("Assumptions:\n1. Proof test coverage is 70% for valves", ["SIF-1", "SIF-2"]),
         ("Assumptions:\n1. Proof test coverage is 100% for valves", []),
+        ("Rates are from the handbook\nPrepared: KL,Checked: RT", []),
         ("Note: diagnostic coverage is 60% and the MTTR 8 h", []),
         ("Note: the MTTR of SIF-2 is 3 months", ["SIF-2"]),
     ],
@@ -444,3 +457,75 @@ def test_a_class_that_the_rules_dispute_stands_but_holds_its_sif_back_until_it_i
     assert [each["subjects"] for each in plant.show("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, failures"]
     plant("review", "1", "--class", "S", "--reason", "It was the bypass valve")
     assert unverified(plant) == []
+
+
+@pytest.mark.parametrize(
+    ("note", "sifs"),
+    [
+        ("NB: XV-2 stuck open on first attempt", ["SIF-2"]),
+        ("NB: PT-1 has been bypassed since May", ["SIF-1"]),
+        ("NB: XV-2 was tested from the control room", []),
+    ],
+)
+@pytest.mark.parametrize("beside", [False, True])
+def test_a_note_that_tells_of_a_tag_stands_until_it_is_confirmed_and_comes_up_once(plant, note, sifs, beside):
+    def load(day, note):
+        rows = ["Tag|Date|Result", f"PT-2|2024-12-{day}|pass"]
+        plant.load("more.xlsx", workbook(Log=rows, Notes=[note]) if beside else workbook(Log=[*rows, note]))
+
+    load(13, note)
+    load(14, note)
+    load(15, "Exported by the planner on Monday")
+    assert unverified(plant) == sifs
+    if sifs:
+        assert len([each for each in plant.show("findings") if "Import" in each["cause"]]) == 1
+        plant("dismiss", "--import", 3, "--reason", "It is in the log")
+        load(16, note)
+        assert unverified(plant) == []
+
+
+@pytest.mark.parametrize(
+    ("comment", "sifs"),
+    [
+        ("PSV lifted. Field op shut the inlet by hand", ["SIF-1"]),
+        ("Tripped four times that week", ["SIF-1"]),
+        ("Also 19/3 and 27/6", ["SIF-1"]),
+        ("Both valves closed, restarted at 13:00", []),
+    ],
+)
+def test_a_demands_remark_is_read_under_any_header(plant, comment, sifs):
+    rows = f'sif,time,Cause,Shift log\nSIF-1,2024-07-01,Slug,"{comment}"\n'
+    plant.load("demands.csv", rows, "--observed-from", "2015-01-01")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("last", "sifs"), [("N/A", ["SIF-1", "SIF-2"]), ("OK", [])])
+def test_a_loop_test_that_left_its_valves_out_is_put_to_the_user(plant, last, sifs):
+    rows = f"tag,date,result,Final element\nSIF-2,2024-11-01,pass,OK\nSIF-2,2024-12-01,pass,{last}\n"
+    plant.load("more.csv", rows)
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("signed", "sifs"), [("", ["SIF-1"]), ("JH", [])])
+def test_a_signature_is_no_end_of_a_bypass_but_its_lack_is_a_doubt(plant, signed, sifs):
+    rows = f"PT-2,2024-06-01 08:00,2024-06-01 09:00,MK\nPT-1,2024-07-01 08:00,2024-07-01 09:00,{signed}\n"
+    plant.load("bypasses.csv", f"Tag,From,To,Reinstated (sign)\n{rows}")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("lasted", "verdict"), [("3 hours", "ok"), ("4 shifts", "cannot_act")])
+def test_a_bypass_with_no_end_ends_by_its_duration_if_that_is_understood(plant, lasted, verdict):
+    plant.load("bypasses.csv", f"tag,start,Duration\nPT-1,2024-07-01,{lasted}\n")
+    assert {row["sif"]: row["verdict"] for row in plant.after_run("sifs")}["SIF-1"] == verdict
+
+
+@pytest.mark.parametrize(("day", "sifs"), [("2024-07-02", ["SIF-1"]), ("2024-05-02", [])])
+def test_a_closed_job_can_leave_a_defeat_in_place_until_the_next_test(plant, day, sifs):
+    row = f"1,PT-1,{day},Signal forced until the shutdown,NA,closed"
+    plant.load("notifications.csv", f"id,tag,date,description,class,status\n{row}\n")
+    assert unverified(plant) == sifs
+
+
+def test_trips_under_nearly_a_sifs_description_hold_it_back(from_sheet):
+    (plant := from_sheet()).load("demands.csv", "sif,time\nSep high press,2024-07-01\nBoiler low level,2024-07-01\n")
+    assert unverified(plant) == ["SIF-1"]

@@ -232,3 +232,22 @@ def test_one_long_bypass_that_has_ended_is_no_habit_but_is_told_beside_the_verdi
     result = bypassed([("XV-1", 168 * week, 168) for week in range(10)])
     assert row(result, "sifs")["verdict"] == "ok"
     assert "But bypasses or repairs took its PFD over the last year to 1.9" in row(result, "sifs")["reason"]
+
+
+@pytest.mark.parametrize(
+    ("structure", "day", "status", "verdict"),
+    [
+        ("XV-1", "2023-12-01", "open", "undecided"),
+        ("XV-1", "2023-12-01", "closed", "ok"),
+        ("XV-1", "2022-12-01", "open", "ok"),
+        ("1oo2(XV-1, XV-2)", "2023-12-01", "open", "ok"),
+    ],
+)
+def test_a_sif_that_an_open_and_unclear_record_could_have_stopped_is_undecided(structure, day, status, verdict):
+    register = plant([group(lambda_du=4e-7)], [sif(structure=structure)])
+    tests = [each for tag in register.tags for each in every(12, tag, last="2023-06-01")]
+    unclear = {"id": "7", "tag": "XV-1", "date": day, "description": "Tied to the handrail", "status": status}
+    result = views(register, history(tests=tests, notifications=[unclear]))
+    assert (row(result, "sifs")["verdict"], row(result, "sifs")["status"]) == (verdict, "ok")
+    assert (row(result, "review")["consequence"] == "verdict") == (verdict == "undecided")
+    assert ("unreviewed notification, 7," in row(result, "sifs")["reason"]) == (verdict == "undecided")

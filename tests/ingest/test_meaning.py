@@ -9,30 +9,14 @@ from datetime import datetime
 import openpyxl
 import pytest
 from openpyxl.comments import Comment
-from openpyxl.styles import Font
+
+from tests.workbooks import workbook
 
 
 @pytest.fixture
 def site(followup):
     followup.register()
     return followup
-
-
-def workbook(merged=(), struck=(), hidden=(), **sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.sheet_state = "hidden" if title in hidden else "visible"
-        for row in rows:
-            sheet.append(row.split("|") if isinstance(row, str) else row)
-    for span in merged:
-        book.worksheets[0].merge_cells(span)
-    for number in struck:
-        for cell in book.worksheets[0][number]:
-            cell.font = Font(strike=True)
-    book.save(data)
-    return data.getvalue()
 
 
 def failures(site):
@@ -494,3 +478,21 @@ def test_a_requirement_on_another_sheet_is_asked_about_and_one_beside_the_sil_is
 def test_a_proposal_has_the_lines_that_make_a_column_of_two_states_count(site, content, lines):
     said = site.load("export.csv", content, status=1).err
     assert [line for line in lines if line not in said] == []
+
+
+def test_a_note_on_a_cell_of_the_register_is_a_remark_on_its_row(followup):
+    sheet = ["SIF|SIL|Demand rate|Final element|FE λDU|TI (months)", "SIF-1|2|0.1/y|XV-1|900 FIT|12"]
+    said = followup.load("sil.xlsx", workbook(Summary=sheet, notes=[("B2", "LOPA review: raised to SIL 3")])).err
+    assert "speaks of a higher SIL than the target: row 2" in said
+
+
+def test_a_note_on_a_cell_of_a_notification_is_part_of_its_text(site):
+    rows = ["id|tag|date|description", "1|XV-1|2023-01-01|Label missing"]
+    site.load("notifications.xlsx", workbook(Log=rows, notes=[("D2", "Also failed to close on test")]))
+    assert failures(site) == [("XV-1", "2023-01-01")]
+
+
+def test_a_journals_trips_are_told_from_their_acknowledgements_in_what_is_asked(site):
+    rows = "".join(f"2023-01-01 08:0{n},PT-1,{state},Pressure high\n" for n, state in enumerate(["TRIP", "ACK", "RTN"]))
+    said = site.load("journal.csv", f"Event Time,Source,Condition,Message\n{rows}", status=1).err
+    assert '"TRIP" = "?"' in said

@@ -121,14 +121,18 @@ def _of_text_alone(judgement: Judgement, advice: IntervalAdvice) -> _Stakes:
 
 
 def _of_open_failures(evidence: Evidence) -> _Stakes:
-    """Those that are read from text, and keep a SIF from acting."""
+    """Those that keep a SIF from acting by a reading of their text, and the unclear ones that would."""
     stopped = defaultdict(list)
     for name, each in evidence.impairments.items():
         for tag in () if each.can_act else each.failed:
             stopped[tag].append(name)
     du = evidence.du[evidence.du["open"] & evidence.du["tag"].isin(list(stopped))]
     read = du[du["rule"].str.startswith("text:")]
-    return {row.Index: _at_stake(row.group, stopped[row.tag], False) for row in read.itertuples()}
+    sifs = defaultdict(list, {row: stopped[tag] for row, tag in read["tag"].items()})
+    for name, rows in evidence.perhaps_stopped.items():
+        for row in rows:
+            sifs[row].append(name)
+    return {row: _at_stake("", own, False) for row, own in sifs.items()}
 
 
 def _terms(text: str) -> frozenset[str]:

@@ -83,7 +83,7 @@ def demands(study: Study, sif: str) -> str:
 def of_verdict(study: Study, sif: str) -> str:
     """What keeps a SIF from being ok in the long run."""
     judgement = study.judgement
-    if sif in judgement.often_bypassed:
+    if sif in judgement.often_bypassed and judgement.long_run_grade(sif) == "at_risk":
         return outage(study, sif)
     if (grade := judgement.long_run_grade(sif)) != "unverified":
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)

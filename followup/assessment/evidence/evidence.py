@@ -13,7 +13,7 @@ from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount,
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
 from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends
-from followup.assessment.evidence.outages import Impairment, Outages, repairs, without_repair
+from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
 from followup.assessment.evidence.readings import Reader
@@ -30,6 +30,7 @@ from followup.plant.register import Plant
 from followup.plant.register_history import RegisterHistory, Regrouping
 from followup.plant.schema import among
 from followup.plant.settings import Settings
+from followup.plant.structure import is_stopped
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Evidence:
     def prepare(self) -> None:
         """Work out now what the verdicts and the advice will ask for, while the patterns are sought elsewhere."""
         _ = self.practice_if_untested, self.impairments, self.tried, self.without_repair, self.due, self.loose_ends
-        _ = self.plant.elements, [sif.shape for sif in self.plant.sifs.values()]
+        _ = self.perhaps_stopped, self.plant.elements, [sif.shape for sif in self.plant.sifs.values()]
 
     @cached_property
     def registers(self) -> RegisterHistory:
@@ -269,3 +270,14 @@ class Evidence:
     @cached_property
     def impairments(self) -> dict[str, Impairment]:
         return {name: found for name, sif in self.plant.sifs.items() if (found := self.outages.today(sif))}
+
+    @cached_property
+    def perhaps_stopped(self) -> dict[str, list[int]]:
+        """For each SIF that can act only if some open records are harmless, their rows of `failures`."""
+        doubted, found = perhaps_failed(self.records, self.real, self.devices), {}
+        for name, sif in self.plant.sifs.items() if doubted else ():
+            today = self.impairments.get(name, Impairment([], [], can_act=True))
+            own = [tag for tag in sif.tags if tag in doubted]
+            if own and today.can_act and is_stopped(sif.structure, [*today.names, *own]):
+                found[name] = [row for tag in own for row in doubted[tag]]
+        return found

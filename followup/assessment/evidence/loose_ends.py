@@ -91,7 +91,7 @@ class _Search:
                     f"import {each.number} leaves a doubt about {name} in {each.receipt.file}. "
                     f"{each.receipt.doubts[place]} If all is in order, confirm the import."
                 )
-                yield self._known(name), LooseEnd("questioned", each.receipt.table or "", said)
+                yield self._known(name), LooseEnd("questioned", each.receipt.subject, said)
 
     def rejected(self) -> Iterator[tuple[str, LooseEnd]]:
         for reject in (each for each in self.history.rejects if each.log in _MAY_BE):
@@ -153,7 +153,7 @@ class _Search:
                     yield name, LooseEnd("unmatched", log, said)
 
     def _alluded_to(self, log: str, records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
-        """A loop's number, or a SIF's description, is little to go by. It will do for what may defeat a SIF today."""
+        """A loop's number, or a SIF's description, is little to go by. It will do for the worst that a log can hold."""
         texts = prose_of(LOGS[log], records)
         if log == "bypasses":
             telling = records["end"].isna()
@@ -161,10 +161,13 @@ class _Search:
             telling = texts.str.contains(_OF_A_SIF) & records["restored"].isna()
             telling &= records["status"].isin(list(filter(self.classifier.rules.is_open, records["status"].unique())))
         else:
-            return
+            # There can be many, and their texts mostly tell of other things.
+            texts = pd.Series("", records.index)
+            telling = records["result"] == "fail" if log == "tests" else records["kind"].isin(["real", ""])
+            telling &= ~records["written"].where(telling).duplicated()
         for record, text in zip(records[telling].to_dict("records"), texts[telling], strict=True):
             for name in self._near.alluded_to(f"{record['written']} {text}"):
-                if log == "bypasses" or self._tells_of_failure(name, text):
+                if log != "notifications" or self._tells_of_failure(name, text):
                     said = (
                         f"a record of '{record['written']}', which no figure takes in, may be about {name} and be "
                         f"{_MAY_BE[log]}: {source(record['file'], record['row'])}. Match the name, or dismiss it."

@@ -62,6 +62,15 @@ def repairs(records: Records, failures: pd.DataFrame, devices: pd.DataFrame) -> 
     return known.assign(ended=known["restored"].fillna(np.fmin(passed, _renewed(known, records, devices))))
 
 
+def perhaps_failed(records: Records, failures: pd.DataFrame, devices: pd.DataFrame) -> dict[str, list[int]]:
+    """By tag, the rows of the open records that are too unclear to be called dangerous, with no test since."""
+    unclear = failures[failures["needs_review"] & ~failures["dangerous"] & failures["open"]]
+    if unclear.empty:
+        return {}
+    found = repairs(records, unclear.assign(dangerous=True, place=unclear.index), devices)
+    return {tag: rows.tolist() for tag, rows in found[found["ended"].isna()].groupby("tag")["place"]}
+
+
 def without_repair(records: Records, failures: pd.DataFrame, devices: pd.DataFrame) -> pd.DataFrame:
     """Each tag's last DU failure, where nothing says whether it has been repaired."""
     silent = failures["restored"].isna() & ~failures["open"] & ~failures["completed"]

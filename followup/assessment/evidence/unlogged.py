@@ -22,6 +22,7 @@ _HANDED_ON = (
     r"|next (?:shutdown|turnaround|outage|stop|tar)|(?:shutdown|turnaround|tar) (?:scope|work ?list|list)|backlog"
     r"|no (?:spares?|parts|budget)|utsatt|flyttet til|overført til|neste (?:revisjons)?stans|verschoben)\b"
 )
+_FOR_NOW = r"(?i)\b(?:until|till|pending|temporar\w*|for now|inntil|midlertidig\w*|bis zu[mr]|vorübergehend)\b"
 # A notification is often written some days after the event.
 _NEAR = pd.Timedelta(days=7)
 _FORGOTTEN = np.timedelta64(365, "D")
@@ -47,6 +48,8 @@ def _repairs(
     texts = untested["description"] + " " + untested["long_text"]
     moved = np.asarray(match_substring_regex(pa.array(texts), _HANDED_ON), dtype=bool)
     untested = untested[moved | (untested["status"].isin(doubtful) & untested["restored"].notna())]
+    if untested.empty:
+        return
     shown = failures[failures["id"].isin(untested["id"]) & (failures["rule"] != "reviewed")]
     ended = shown[~shown["open"] | shown["restored"].notna()]
     for each in ended.merge(untested[["id", "tag", "status"]], on=["id", "tag"]).itertuples():
@@ -76,15 +79,17 @@ def _demands(plant: Plant, demands: pd.DataFrame, failures: pd.DataFrame) -> Ite
 def _bypasses(
     plant: Plant, bypasses: pd.DataFrame, failures: pd.DataFrame, devices: pd.DataFrame, classifier: Classifier
 ) -> Iterator[tuple[str, str]]:
-    waiting = failures[failures["open"] & failures["restored"].isna()]
+    # The job of putting it out of action is closed when that is done.
+    lasting = np.asarray(match_substring_regex(pa.array(failures["description"].fillna("")), _FOR_NOW), dtype=bool)
+    waiting = failures[(failures["open"] & failures["restored"].isna()) | (lasting & (failures["rule"] != "reviewed"))]
     tested = devices["last_proof_test"].reindex(waiting["tag"]).to_numpy()
     # A force can outlast a test, but old notifications are often left open for no reason.
-    for each in waiting[~(waiting["date"] < tested - _FORGOTTEN)].itertuples():
+    for each in waiting[~(waiting["date"] < tested - _FORGOTTEN * waiting["open"].to_numpy())].itertuples():
         group = plant.groups[plant.tags[each.tag].group] if each.tag in plant.tags else None
         if group and (
             word := classifier.defeated_by(Notification(group.equipment_class, description=each.description))
         ):
             own = bypasses[bypasses["tag"] == each.tag]
             if (own["end"] < each.date - _NEAR).all():
-                said = f"notification {each.id} is open and says '{word}' of {each.tag}, which the bypass log lacks."
-                yield each.tag, f"{said} Record the bypass, or close the notification."
+                said = f"notification {each.id} says '{word}' of {each.tag}, which the bypass log lacks."
+                yield each.tag, f"{said} Record the bypass, or {'close' if each.open else 'review'} the notification."

@@ -14,7 +14,7 @@ from followup.assessment.verdicts.reasons import reason, with_impairment
 from followup.assessment.verdicts.undecided import Doubt, doubt_in_words, fewest_decisions
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.states import Grade, urgency
-from followup.plant.wording import figure
+from followup.plant.wording import figure, listed
 
 
 def _models(verdicts: Iterable[Verdict]) -> Iterator[Model]:
@@ -106,11 +106,11 @@ class Judgement:
         }
 
     def long_run_grade(self, name: str) -> Grade:
-        if name in self.if_cleared:
+        status = self.verdicts[name].long_run_status
+        if name in self.if_cleared or (name in self.evidence.perhaps_stopped and status != "failing"):
             return "undecided"
         if name in self.often_bypassed:
             return "at_risk"
-        status = self.verdicts[name].long_run_status
         unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.evidence.loose_ends
         return "unverified" if status == "ok" and unproved else status
 
@@ -158,10 +158,17 @@ class Judgement:
         doubts = {name: Doubt(self.verdicts[name], cleared) for name, cleared in self.if_cleared.items()}
         return {name: doubt_in_words(doubts[name], fewest) for name, fewest in fewest_decisions(doubts).items()}
 
+    def _perhaps_stopped(self, name: str) -> str:
+        if not (rows := self.evidence.perhaps_stopped.get(name)):
+            return ""
+        ids = listed([self.evidence.failures.at[row, "id"] for row in rows], 3)
+        which = "notification, {}, is a dangerous failure" if len(rows) == 1 else "notifications, {}, are dangerous"
+        return f"It cannot act today if the open and unreviewed {which.format(ids)}."
+
     def _doubt(self, name: str) -> str:
         """What keeps a SIF from the verdict that its figure gives."""
-        if name in self.if_cleared:
-            return self._undecided[name]
+        if self.long_run_grade(name) == "undecided":
+            return " ".join(filter(None, [self._perhaps_stopped(name), self._undecided.get(name, "Otherwise:")]))
         if self.long_run_grade(name) != "unverified":
             return self.often_bypassed.get(name, "")
         if not (coverage := self.evidence.records.coverage["tests"]):

@@ -19,7 +19,7 @@ _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 _A_SIL_OR_ITS_DIGIT = re.compile(r"(?:\bSIL[ -]?|^(?=.$))([1-4])\b", re.IGNORECASE)
 _ALL_NEEDED = re.compile(
     r"\b(?:both|all|begge|alle|beide)\b[^.;]{0,50}\b(?:must|shall|ha(?:ve|s) to|needs?|required|må|müssen)\b"
-    r"|\bparallel\w*(?: \w+)? (?:lines|trains|inlets|feeds|streams|valves)\b|\bin parallel\b",
+    r"|\b(?:parallel|separate|each|one per)(?: \w+)? (?:line|train|inlet|feed|stream|burner|well)s?\b|\bin parallel\b",
     re.IGNORECASE,
 )
 # What a calculation assumes for the worse, by the field that would hold it.
@@ -46,14 +46,17 @@ def tell_of_claims(table: Table) -> None:
 def _claims(table: Table) -> Iterator[_Claim]:
     yield from _of_notes(table)
     targets = [_sil(table.cells[column.index]) for column in table.columns.get("sil_target", ())]
-    for index, header in table.unknown.items():
+    descriptions = {column.index: column.header for column in table.columns.get("description", ())}
+    for index, header in (table.unknown | descriptions).items():
         cells = table.cells[index]
         if targets:
             yield from _against_the_target(header, cells, targets[0])
         if table.kind == "sil_sheet":
             yield from _against_the_structure(table, index)
-        if has_cue(header, "comment") or has_cue(header, "status") or has_cue(header, "prose"):
+        if any(has_cue(header, cue) for cue in ("comment", "status", "prose")):
             yield from _of_remarks(header, cells)
+        disabled = [text for text in cells.unique() if has_cue(text, "disabled") and not has_cue(text, "denied")]
+        yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
 
 
 def _of_notes(table: Table) -> Iterator[_Claim]:
@@ -74,8 +77,8 @@ def _against_the_target(header: str, cells: pd.Series, target: pd.Series) -> Ite
             yield f"'{header}' is in no figure, and is over a tenth of the limit", _numbers(cells) > 0.1 * 10.0**-target
         else:
             yield misses, _numbers(cells) >= 10.0**-target
-    elif has_words(header, ("rrf",)):
-        if required and has_cue(header, "allocation"):
+    elif has_words(header, ("rrf", "gap")):
+        if required and (has_cue(header, "allocation") or has_words(header, ("gap",))):
             yield f"'{header}' may ask for more than the SIL does", _numbers(cells) > 10.0**target
         elif not required:
             yield misses, _numbers(cells).between(1, 10.0**target, inclusive="neither")
@@ -106,10 +109,10 @@ def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
 def _of_remarks(header: str, cells: pd.Series) -> Iterator[_Claim]:
     short = [text for text in cells.unique() if has_cue(text, "falls_short")]
     yield f"'{header}' suggests that the design is not enough, or not yet in place", cells.isin(short)
+    changing = [text for text in cells.unique() if has_cue(text, "to_be_revised")]
+    yield f"'{header}' suggests that the row is out of date", cells.isin(changing)
     tested = (text for text in cells.unique() if has_cue(text, "tests") or has_cue(text, "stroked"))
     yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
-    disabled = [text for text in cells.unique() if has_cue(text, "disabled")]
-    yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
     assumed = [text for text in cells.unique() if any(each.search(text) for each in _ASSUMPTIONS.values())]
     yield f"'{header}' gives a figure that belongs in a column", cells.isin(assumed)
 

@@ -13,7 +13,7 @@ from followup.ingest.layout.kinds import FIELDS, OF_REGISTER
 from followup.ingest.layout.names import aliases, has_cue, has_words
 from followup.ingest.layout.shorthand import NO, YES
 from followup.ingest.layout.site_mapping import lines_of
-from followup.ingest.layout.tables import Table
+from followup.ingest.layout.tables import CELL_NOTES, Table
 from followup.ingest.layout.values import is_blank
 from followup.plant.errors import FollowupError, nearest
 from followup.plant.exchange import REJECT_COLUMNS
@@ -25,6 +25,7 @@ _PROSE = {"notifications": "long_text", "tests": "comment", "demands": "descript
 _LOGIC_SHARE = "the logic solver's share, which counts only with a tag and a DU rate (2 × PFD / test interval)"
 _ASKED = (*_PROSE, "bypasses")
 _YES_AND_NO = "a yes for some rows and a no for others"
+_NO_USE = "To use it, map it to its field, or move what it says into a column that is read (see docs/input.md). "
 _TEXTS_READ, _ROWS_READ = 1000, 200
 _PART_OF_A_STROKE = re.compile(r"[1-8]?\d ?% ?(?:stroke|travel|slag|vandring|hub)", re.IGNORECASE)
 
@@ -60,7 +61,7 @@ class Unanswered(FollowupError):
         )
         values = {cell: "pass" if squashed(cell) in YES else "fail" for cell in answers if not is_blank(cell)}
         mapping = {"columns": used} | ({"values": {"result": values}} if values else {})
-        use = f"To use it, put this in a mapping file:{lines_of({table.kind: mapping})}" if used else ""
+        use = f"To use it, put this in a mapping file:{lines_of({table.kind: mapping})}" if used else _NO_USE
         unused = lines_of({table.kind: {"unused": [table.header[each.place] for each in questions]}})
         super().__init__(
             f"{' '.join(said)} That could change a verdict. {use}If it plays no part, "
@@ -73,7 +74,7 @@ class Unanswered(FollowupError):
 def questions_on(table: Table, contents: Contents, answered: set[str]) -> list[Question]:
     """`answered` are the squashed headers that someone has said play no part."""
     own = table.own_mapping
-    settled = answered | set(map(squashed, [*own.unused, *own.leave_out, *REJECT_COLUMNS]))
+    settled = answered | set(map(squashed, [*own.unused, *own.leave_out, *REJECT_COLUMNS, CELL_NOTES]))
     asked = []
     for place in table.unknown:
         header = table.header[place]
@@ -220,7 +221,12 @@ def _times(column: _Unused) -> Iterator[_Found]:
     if column.kind == "bypasses":
         if dated and (headed("prolonged") or not headed("not_end")):
             yield "a second end date" if "end" in given else Holds.DATES, "end"
-        if headed("duration") and column.values and (column.used("start", "end").nunique(axis=1) == 1).any():
+        if (
+            headed("duration")
+            and "end" in given
+            and column.values
+            and (column.used("start", "end").nunique(axis=1) == 1).any()
+        ):
             yield "how long it lasted", ""
     done = column.kind == "tests" and dated and headed("actual") and not headed("not_date")
     if done and not column.used("date").eq(column.cells, axis=0).any(axis=1).all():
@@ -240,7 +246,13 @@ def _kinds(column: _Unused) -> Iterator[_Found]:
 
 
 def _words(column: _Unused) -> Iterator[_Found]:
-    held, tells = column.held, column.contents.classifier.shows_danger
+    held, classifier = column.held, column.contents.classifier
+
+    def tells(text: str) -> bool:
+        # Tests and demands have their unused columns read, and notifications have not.
+        notified = column.kind == "notifications"
+        return classifier.shows_danger(text) or (notified and has_cue(text, "disabled") and " " in text)
+
     if column.kind in _PROSE and held & {Holds.WORDS, Holds.MODES} and not held & {Holds.RESULTS, Holds.TAGS}:
         fields = "description", "long_text", "failure_mode", "comment", "result", "outcome"
         if column.adds(

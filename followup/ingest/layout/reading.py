@@ -58,7 +58,10 @@ class Guidance:
 
 @dataclass
 class Found:
-    """A sheet, or a file with none, and what came of it: a `table`, an `error`, or why it was `passed_over`."""
+    """A sheet, or a file with none, and what came of it: a `table`, an `error`, or why it was `passed_over`.
+
+    `notes` are the lines of one that was passed over unasked.
+    """
 
     file: str
     grid: Grid | None = None
@@ -69,6 +72,7 @@ class Found:
     error: str = ""
     passed_over: str = ""
     layout: Layout | None = None
+    notes: list[str] = field(default_factory=list)
     total: int | None = None
     propose_as: Callable[[str], Proposal] | None = None
 
@@ -248,12 +252,18 @@ class _SheetReader:
             elif self._must_be_read(proposal, alone, contents):
                 found.error = self._not_understood(found.grid, proposal, skippable=not only)
             else:
-                found.passed_over = "It holds no known table."
+                self._pass_over()
         elif not (found.error or found.passed_over):
             if alone and self.file.expected:
                 found.error = _NO_HEADER if (self.file.data or b"").strip() else "It is empty."
             else:
-                found.passed_over = "It holds no known table."
+                self._pass_over()
+
+    def _pass_over(self) -> None:
+        """A sentence is taken with the rest of its row, which may have the tag."""
+        rows = (list(filter(None, row)) for row in self.sheet.rows)
+        self.found.notes = [", ".join(row) for row in rows if any(cell.count(" ") > 1 for cell in row)]
+        self.found.passed_over = "It holds no known table."
 
     def _further_data(self, grid: Grid, contents: Contents) -> list[str]:
         """The headers of a sheet such as a LOPA's, which has more of what the register is made of."""

@@ -11,13 +11,15 @@ from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
-from followup.ingest.layout.tables import FOOTNOTE_MARK, Table, wanted_out
+from followup.ingest.layout.tables import CELL_NOTES, FOOTNOTE_MARK, Table, wanted_out
 from followup.ingest.layout.values import spellings
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
 from followup.plant.spelling import squashed
 from followup.plant.wording import counted, listed, shortened
 
+# The field that takes a note. Without one it is an unused column, and is questioned as those are.
+_REMARKS = {"tests": "comment", "demands": "description", "notifications": "long_text", "bypasses": ""}
 _STATUS_IF_YES = {
     "bypasses": (("actual_end", "completed"), ("done", "completed"), ("active", "open")),
     "tests": (("done", "completed"),),
@@ -33,8 +35,6 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
     if table.kind == "tests":
         _gather_results(table, contents)
         _kind_by_title(table, titles)
-    if table.kind in OF_REGISTER:
-        tell_of_claims(table)
     _answers_as_status(table)
     if table.kind == "demands" and "kind" not in table.columns:
         _answers_as_kind(table)
@@ -45,6 +45,8 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
         if index not in table.unknown
     ]
     _take_notes(table, sheet)
+    if table.kind in OF_REGISTER:
+        tell_of_claims(table)
     _tell_of_struck_rows(table, sheet)
     if sheet.hidden:
         table.doubts.append("The sheet is hidden, and was read all the same. If it is an old copy, remove it.")
@@ -147,7 +149,7 @@ def _tell_of_colours(table: Table) -> None:
 
 
 def _take_notes(table: Table, sheet: Sheet) -> None:
-    """A note on a cell of a test is one more comment, and so is the footnote that its result points to."""
+    """A note on a cell is one more remark on its row, and so is the footnote that a result points to."""
     notes = (
         {key: sheet.notes[row_number(key)] for key in table.cells.index if row_number(key) in sheet.notes}
         if sheet.notes
@@ -158,11 +160,12 @@ def _take_notes(table: Table, sheet: Sheet) -> None:
             cells = table.cells[column.index]
             marked = cells.index[cells.isin([each for each in cells.unique() if mark in FOOTNOTE_MARK.findall(each)])]
             notes |= {key: f"{notes.get(key, '')} {text}".strip() for key in marked}
-    if notes and table.kind == "tests":
-        index, header, cells = len(table.header), "Notes on cells", table.cells.copy()
+    if notes and (table.kind in _REMARKS or table.kind in OF_REGISTER):
+        index, header, cells = len(table.header), CELL_NOTES, table.cells.copy()
         cells[index] = cells.index.map(lambda key: notes.get(key, "")).astype(object)
         table.grid = replace(table.grid, header=[*table.header, header], cells=cells)
-        table.columns.setdefault("comment", []).append(Column(index, header, "comment", index))
+        if field := _REMARKS.get(table.kind):
+            table.columns.setdefault(field, []).append(Column(index, header, field, index))
     elif notes:
         table.doubts.append(f"The notes on cells were not read: row {listed_rows(notes)}.")
 

@@ -8,7 +8,7 @@ import pandas as pd
 from followup.ingest.layout.contents import meaning
 from followup.ingest.layout.dates import is_date
 from followup.ingest.layout.grid import Grid, clean
-from followup.ingest.layout.names import has_cue, names
+from followup.ingest.layout.names import has_cue, has_words, names
 
 YES, NO = (
     frozenset({"yes", "y", "true", "ja", "j", "x", "1", "✓", "✔"}),
@@ -22,6 +22,13 @@ def is_yes_or_no(cells: pd.Series) -> bool:
     """'Not performed' is a no."""
     written = {text.lower() for text in cells.unique()[:_LOOKED_AT]} - {""}
     return bool(written) and written <= {*YES, *NO, *names()["not_done"]["results"]}
+
+
+def is_signature(header: str, cells: pd.Series) -> bool:
+    """As under 'Removed by', or 'Reinstated (sign)'."""
+    return (has_cue(header, "signed") or has_words(header, ("by", "av", "von"))) and not any(
+        map(is_date, cells.unique()[:_LOOKED_AT])
+    )
 
 
 def spelled_out(grid: Grid) -> Grid:

@@ -15,7 +15,7 @@ from followup.ingest.layout.columns import MAPPED, Column, Headers
 from followup.ingest.layout.grid import Grid
 from followup.ingest.layout.kinds import REQUIRED, ROLES
 from followup.ingest.layout.names import has_cue
-from followup.ingest.layout.shorthand import is_yes_or_no
+from followup.ingest.layout.shorthand import is_signature, is_yes_or_no
 from followup.ingest.layout.site_mapping import DateOrder, SiteMapping, TableMapping
 from followup.plant.errors import FollowupError
 from followup.plant.spelling import squashed
@@ -25,13 +25,14 @@ _FOOTER = re.compile(
     r"\W*(?:\d[\d.,]* +)?(?:(?:grand |sub)?totals?|totalt|sum|summe|gesamt|count|number of|antall|anzahl|page|side"
     r"|seite|rows?|records?|entries|items|rader|zeilen|end of|generated|printed|exported|created|source|notes?"
     r"|report|list contains|erstellt|utskrift|showing|signed|signature|tested by|approved by|witness(?:ed)?|legend"
-    r"|assumptions?|remarks|references|abbreviations)\b",
+    r"|prepared|checked|reviewed|approved|issued|assumptions?|remarks|references|abbreviations)\b",
     re.IGNORECASE,
 )
 _PART_OF = re.compile(
     r"\b(?:page|side|seite|showing|records?|rows?|first)\b[^\n]*?(\d[\d,]*) (?:of|av|von) (\d[\d,]*)", re.IGNORECASE
 )
 _SENTENCE = re.compile(r"(?:\(?\d{1,2}[.)] )?[^\W\d]")
+CELL_NOTES = "Notes on cells"
 FOOTNOTE_MARK = re.compile(r"\*+|†|‡")
 # Where Excel cuts a list off.
 _LAST_ROWS = (65_536, 1_048_576)
@@ -40,9 +41,12 @@ _OF_SEVERAL = ("tag", "date", "time", "start", "end", "restored", "status", "res
 
 
 class Contradiction(NamedTuple):
+    """It is about some `rows`, or else about the `names` that a note has."""
+
     what: str
     rows: list[int]
     advice: str
+    names: tuple[str, ...] = ()
 
 
 @dataclass
@@ -154,7 +158,8 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
     odd = {cell for cell in set(key) if not cell[:1].isalnum() or cell in table.header}
     if table.kind == "sil_sheet":
         # It requires only a name, and a note fills that column as well as a name does.
-        incomplete |= (cells.to_numpy() != "").sum(axis=1) == 1
+        widths = (cells.to_numpy() != "").sum(axis=1)
+        incomplete |= (widths == 1) | ((widths < 4) & np.array([bool(_FOOTER.match(cell)) for cell in key], dtype=bool))
     suspect = incomplete | np.array([cell in odd for cell in key] if odd else False)
     last_whole = max(row_number(cells.index[~incomplete]), default=0)
     titles = {_shape(row) for row in [*grid.above, *grid.head]} - {"#"} | {""}
@@ -205,6 +210,10 @@ def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
             # Naming one result column does not make the failures in another go away.
             chosen[name] = own + [each for each in columns if each not in own and name == "result"]
             continue
+        if name == "end" and (
+            dated := [each for each in columns if not is_signature(each.header, table.cells[each.index])]
+        ):
+            columns = dated
         if name in ("end", "date"):
             # 'Removed' and 'Performed' may ask whether, and not when.
             if timed := [each for each in columns if not is_yes_or_no(table.cells[each.index])]:

@@ -4,10 +4,13 @@ import pandas as pd
 
 from followup.classify.rulebook import Rulebook
 from followup.ingest.formats.sheet import listed_rows
+from followup.ingest.layout.columns import Column
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
+from followup.ingest.layout.shorthand import is_signature
 from followup.ingest.layout.tables import Table
 from followup.ingest.logs.remarks import LETTERS_READ, fitting, quote, unused_columns
+from followup.plant.schema import TIME
 from followup.plant.units import DAY, YEAR
 from followup.plant.wording import counted, shortened
 
@@ -15,6 +18,8 @@ _LONGEST = 100 * YEAR
 
 
 def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
+    if "end" not in values:
+        _by_duration(table, values)
     if "end" not in values:
         return
     _question_remarks(table, values)
@@ -34,27 +39,55 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
         going_on = cells[index].isin([*telling, *(text for text in texts if has_cue(text[:300], "goes_on"))])
         ended = values.index[going_on & values["end"].notna()]
         table.contradict(f"'{header}' suggests that a bypass went on past its end", ended, "Check the end.")
-        if has_cue(header, "duration") and not has_cue(header, "not_end") and not has_cue(header, "most"):
-            hours = cells[index].map({text: min(quantity(text, header, "duration"), _LONGEST) for text in texts})
-            ends = values["start"] + pd.to_timedelta(hours.astype(float), unit="h").dt.round("s")
+        if has_cue(header, "actual_end") and is_signature(header, cells[index]) and any(texts):
+            unsigned = values.index[(cells[index] == "") & ~closed & _is_last(values)]
+            table.contradict(f"A bypass has an end, but '{header}' is empty", unsigned, "Check the end.")
+        if _is_duration(header):
+            ends = _ends(values["start"], header, cells[index])
             if (longer := ends > values["end"] + pd.Timedelta(hours=DAY)).any():
                 values["end"] = values["end"].mask(longer, ends.astype(values["end"].dtype))
                 rows = listed_rows(values.index[longer])
                 table.doubts.append(f"By '{header}', a bypass lasted beyond its end, and is taken so: row {rows}.")
 
 
+def _is_duration(header: str) -> bool:
+    return has_cue(header, "duration") and not has_cue(header, "not_end") and not has_cue(header, "most")
+
+
+def _ends(starts: pd.Series, header: str, durations: pd.Series) -> pd.Series:
+    """Missing where the duration is not understood."""
+    hours = durations.map({text: min(quantity(text, header, "duration"), _LONGEST) for text in durations.unique()})
+    return starts + pd.to_timedelta(hours.astype(float).where(lambda own: own > 0), unit="h").dt.round("s")
+
+
+def _by_duration(table: Table, values: pd.DataFrame) -> None:
+    for index, header in [each for each in table.unknown.items() if _is_duration(each[1])][:1]:
+        values["end"] = _ends(values["start"], header, table.cells.loc[values.index, index]).astype(TIME)
+        table.columns["end"] = [Column(index, header, "end", len(table.header))]
+        if len(lasting := values.index[values["end"].isna()]):
+            table.doubts.append(f"'{header}' gives no length of time, so it is still on: row {listed_rows(lasting)}.")
+
+
+def _is_last(values: pd.DataFrame) -> pd.Series:
+    """Whether each has ended, and is the last of its tag or SIF."""
+    names = [values[name] for name in ("tag", "sif") if name in values]
+    return values["end"].notna() & (values["start"] == values.groupby(names)["start"].transform("max"))
+
+
 def _question_remarks(table: Table, values: pd.DataFrame) -> None:
     """A remark on how the last one ended may restrict that, or hand it on. Why it was set says nothing of that."""
-    names = [values[name] for name in ("tag", "sif") if name in values]
-    last = values.index[values["end"].notna() & (values["start"] == values.groupby(names)["start"].transform("max"))]
-    for header, cells in unused_columns(table).items():
+    last = values.index[_is_last(values)]
+    reasons = {each.header: table.cells[each.index] for each in table.columns.get("reason", ())}
+    comments = {header: cells for header, cells in reasons.items() if has_cue(header, "comment")}
+    for header, cells in (unused_columns(table) | comments).items():
         if not has_cue(header, "formality") and len(own := fitting(cells.loc[last], _leaves_something)):
             said = f"'{header}' may say that a bypass was not wholly removed, as in '{quote(own)}'"
             table.contradict(said, own.index, "Check the end.")
 
 
 def _leaves_something(text: str) -> bool:
-    return " " in text and any(has_cue(text[:LETTERS_READ], cue) for cue in ("handed_on", "still_on", "remains"))
+    cues = "handed_on", "still_on", "remains", "goes_on", "restricted", "put_off"
+    return " " in text and any(has_cue(text[:LETTERS_READ], cue) for cue in cues)
 
 
 def _keep_on(table: Table, values: pd.DataFrame, source: str, said: pd.Series) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import Table
 from followup.ingest.logs.batch import Batch
@@ -32,7 +33,7 @@ _TRIPS = {"demand": "real", "spurious": "spurious", "test": "test", "manual": "m
 _SWITCHES = ["bypass_start", "bypass_end"]
 _IGNORED = "an event that the mapping ignores"
 _LEVEL = re.compile(r"(?<![a-z])(?:pv)?(?:hi|lo|high|low|h|l){1,2}(?![a-z])", re.IGNORECASE)
-_LISTED = 20
+_LISTED, _READ = 20, 1000
 
 
 def read_events(table: Table, site: Site, bypasses: pd.DataFrame) -> list[Batch]:
@@ -40,10 +41,7 @@ def read_events(table: Table, site: Site, bypasses: pd.DataFrame) -> list[Batch]
     meanings = _Meanings(table.mapping.event_log.meanings)
     read = read_log(table, _EVENTS, site)
     if not meanings.patterns:
-        texts = (
-            read.records["event"].str.partition(OR_ELSE)[0].value_counts().index[:_LISTED] if len(read.records) else []
-        )
-        raise UnmappedEvents(list(texts))
+        raise UnmappedEvents(_to_be_explained(read.records["event"]))
     _sort_out(read, meanings)
     times = read.records["time"]
     events = read.records.assign(meaning=read.records["event"].map(meanings.of))
@@ -69,6 +67,15 @@ def read_events(table: Table, site: Site, bypasses: pd.DataFrame) -> list[Batch]
         )
     batches[0].rejects, batches[0].mends, batches[0].unknown_words = read.rejects, read.mends, read.unknown_words
     return batches
+
+
+def _to_be_explained(events: pd.Series) -> list[str]:
+    """Of several columns, the one that tells a trip from its acknowledgement, or else the first."""
+    parts = [text.split(OR_ELSE) for text in events.value_counts().index[:_READ]]
+    place = next(
+        (at for own in parts for at, text in enumerate(own) if " " not in text and has_cue(text, "switched")), 0
+    )
+    return list(dict.fromkeys(own[min(place, len(own) - 1)] for own in parts))[:_LISTED]
 
 
 class UnmappedEvents(FollowupError):

@@ -1,6 +1,5 @@
 """Passed tests whose rows say more than that they passed. No list holds every wording, so they are put to the user."""
 
-import re
 from collections.abc import Callable
 from functools import cache
 
@@ -9,21 +8,20 @@ import pandas as pd
 from followup.bayes.significance import binomial_at_least
 from followup.classify.classifier import Classifier, Notification
 from followup.ingest.formats.sheet import listed_rows
-from followup.ingest.layout.names import has_cue, names
+from followup.ingest.layout.contents import meaning
+from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank
 from followup.ingest.logs.figures import against_the_result
-from followup.ingest.logs.remarks import LETTERS_READ, clauses_of, fitting, quote, unused_columns
-from followup.plant.register import Plant
-from followup.plant.spelling import squashed, words
+from followup.ingest.logs.remarks import LETTERS_READ, falls_short, fitting, quote, unused_columns
+from followup.plant.register import SUBSYSTEMS, Plant
+from followup.plant.spelling import words
+from followup.plant.structure import tags_in
 
-_PART_OF_A_STROKE = re.compile(
-    r"\b(?:stroked?|moved|travel)\w*(?: to| by| only)* [1-8]?\d ?%|(?<![\d.,])[1-8]?\d ?% ?(?:stroke|travel|slag|hub)",
-    re.I,
-)
 # How often chance alone may single out a tag: in a small plant any of them, and in a large one each.
 _BY_CHANCE_ANY, _BY_CHANCE_EACH = 0.05, 0.001
+_RARE = 0.1
 _COMMON = ("shutdown_valve", "pressure_transmitter")
 _IF_FAILED = "Mend those that had failed as found."
 
@@ -48,7 +46,7 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
         return
     passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
     comments = [_spelled_out(passes).loc[passes.index]] if "comment" in values else []
-    last = passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
+    last = _last_passes(values)
     of_final = last[last.isin([name for name in last.unique() if plant.tag_named(name) in plant.final_tags])]
 
     def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
@@ -58,7 +56,7 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     # A single word in a column of unknown use, such as 'No' or 'Pending', can be about anything.
     phrases = [own.where(own.str.contains(" "), "") for own in (cells.loc[last.index] for cells in others)]
     for remarks in (*(each.loc[last.index] for each in comments), *phrases):
-        question(remarks, _falls_short, "may say that it was not done in full", "Mend those that were not.")
+        question(remarks, falls_short, "may say that it was not done in full", "Mend those that were not.")
         question(remarks, _leaves_it_off, "may say that a bypass was left on", "Log the bypass, if so.")
     for remarks in (each.loc[of_final.index] for each in (*comments, *others)):
         question(remarks, _stops_at_the_logic, "leaves out the final element", "Give the tags that were tested.")
@@ -69,6 +67,26 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
         question(
             remarks, classifier.is_foreign, "is not understood", "Mend those that tell of a failure or of no test."
         )
+
+
+def question_parts(table: Table, values: pd.DataFrame, plant: Plant) -> None:
+    """A loop test may pass overall, with 'N/A' under 'Final element' where other years have 'OK'."""
+    for header, cells in unused_columns(table).items():
+        parts = [name for name in SUBSYSTEMS if has_cue(header, name)]
+        if len(parts) == 1 and len(good := fitting(cells, lambda text: meaning(text, "tests", "result") == "pass")):
+            own = {
+                tag for sif in plant.sifs.values() if (part := sif.subsystems.get(parts[0])) for tag in tags_in(part)
+            }
+            last = _last_passes(values)
+            last = last[last.map(plant.tag_named).isin(own)]
+            said = f"A test has passed, but not under '{header}'"
+            table.contradict(said, last.index.difference(good.index), "Give the tags that were tested.")
+
+
+def _last_passes(values: pd.DataFrame) -> pd.Series:
+    """The tag of each."""
+    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+    return passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
 
 
 def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier) -> None:
@@ -95,8 +113,15 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
         question(fitting(passes["comment"], lambda text: not failed(text)), tags[:0])
     for header, column in unused_columns(table).items():
         cells = column.loc[passes.index]
-        entries = fitting(cells, _is_an_entry) if has_cue(header, "follow_up") else tags[:0]
-        question(fitting(cells, lambda text: " " in text), entries)
+        question(fitting(cells, lambda text: " " in text), _telling_codes(header, cells))
+
+
+def _telling_codes(header: str, cells: pd.Series) -> pd.Series:
+    """Any entry under 'Follow-up order', or one that is rare under 'Condition'."""
+    entries = fitting(cells, _is_an_entry)
+    if has_cue(header, "grade"):
+        return entries[entries.map(entries.value_counts()).astype(int) < _RARE * len(cells)]
+    return entries if has_cue(header, "follow_up") else cells[:0]
 
 
 def _is_an_entry(text: str) -> bool:
@@ -146,24 +171,6 @@ def _stops_at_the_logic(text: str) -> bool:
     """Whether it is no more than a list of other parts of the loop, such as 'Sensor and logic'."""
     said = [word for word in words(text[:LETTERS_READ]) if not has_cue(word, "joining")]
     return bool(said) and all(has_cue(word, "before_the_valve") for word in said)
-
-
-def _falls_short(text: str) -> bool:
-    if _PART_OF_A_STROKE.search(text[:LETTERS_READ]):
-        return True
-    return any(
-        (has_cue(clause, "denied") and not _is_good_news(clause))
-        or has_cue(clause, "restricted")
-        or (has_cue(clause, "put_off") and not has_cue(clause, "caught_up"))
-        for clause in clauses_of(text)
-        if not has_cue(clause, "cosmetic")
-    )
-
-
-def _is_good_news(clause: str) -> bool:
-    """As in 'no leaks', or 'adjustment not needed'."""
-    does_not_apply = squashed(clause) in map(squashed, names()["not_done"]["does_not_apply"])
-    return does_not_apply or (has_cue(clause, "amiss") and not has_cue(clause, "the_work"))
 
 
 def _leaves_it_off(text: str) -> bool:

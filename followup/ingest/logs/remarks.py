@@ -1,4 +1,4 @@
-"""A remark that says plainly that there was no test, or a partial one, is taken at its word."""
+"""Reading remarks. One that says plainly that there was no test, or a partial one, is taken at its word."""
 
 import re
 from collections.abc import Callable
@@ -19,6 +19,10 @@ _THE_TEST = re.compile(
 )
 _NUMBERED = re.compile(r"\bno\b[.: ]*(?=[A-Z]{0,4}-?\d+\b(?! ?%))", re.IGNORECASE)
 _CLAUSE_END = re.compile(r"[.,;:!()\n](?!\d)|\s[-–/]\s")
+_PART_OF_A_STROKE = re.compile(
+    r"\b(?:stroked?|moved|travel)\w*(?: to| by| only)* [1-8]?\d ?%|(?<![\d.,])[1-8]?\d ?% ?(?:stroke|travel|slag|hub)",
+    re.I,
+)
 
 
 def clauses_of(text: str) -> list[str]:
@@ -81,3 +85,22 @@ def fitting(texts: pd.Series, fits: Callable[[str], object]) -> pd.Series:
 
 def quote(texts: pd.Series) -> str:
     return shortened(" ".join(texts.iloc[0].split()))
+
+
+def falls_short(text: str) -> bool:
+    """Whether it denies, restricts or puts off something."""
+    if _PART_OF_A_STROKE.search(text[:LETTERS_READ]):
+        return True
+    return any(
+        (has_cue(clause, "denied") and not _is_good_news(clause))
+        or has_cue(clause, "restricted")
+        or (has_cue(clause, "put_off") and not has_cue(clause, "caught_up"))
+        for clause in clauses_of(text)
+        if not has_cue(clause, "cosmetic")
+    )
+
+
+def _is_good_news(clause: str) -> bool:
+    """As in 'no leaks', or 'adjustment not needed'."""
+    does_not_apply = squashed(clause) in map(squashed, names()["not_done"]["does_not_apply"])
+    return does_not_apply or (has_cue(clause, "amiss") and not has_cue(clause, "the_work"))

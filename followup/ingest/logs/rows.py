@@ -33,6 +33,7 @@ from followup.ingest.logs.bypass_ends import as_they_lasted
 from followup.ingest.logs.figures import question_figures, question_intervals
 from followup.ingest.logs.items import join_items
 from followup.ingest.logs.loops import by_tag
+from followup.ingest.logs.notes import troubling_notes
 from followup.ingest.logs.subjects import subjects
 from followup.ingest.logs.times import Times
 from followup.plant.errors import FollowupError
@@ -77,7 +78,7 @@ def read_log(table: Table, log: Log, site: Site) -> Batch:
         table.notices.append(
             "Times with a zone were taken to UTC. Set timezone in the settings to get the plant's own time."
         )
-    if "end" in log.columns and "end" not in table.columns:
+    if "end" in log.columns and "end" not in values:
         table.notices.append(f"No column gives the end, so each {log.noun} is still on. If one does, name it 'end'.")
     unknown = table.unknown
     own = {index: name for index, name in unknown.items() if name not in REJECT_COLUMNS}
@@ -146,9 +147,11 @@ class _Reader:
         if log.name == "tests":
             values = by_tag(table, values, self.site.plant, self.causes)
             passes.question_passes(table, values, self.site.plant, self.site.classifier)
+            passes.question_parts(table, values, self.site.plant)
             passes.question_trouble(table, values, self.site.classifier)
             question_figures(table, values)
             question_intervals(table, values, self.site.plant)
+        table.contradictions += troubling_notes(table.notes, self.site.plant, self.site.classifier)
         self._note_unknown_codes(values)
         if log.name == "bypasses":
             as_they_lasted(table, values, self.site.rules)

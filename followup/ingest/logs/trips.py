@@ -1,9 +1,7 @@
 """What the rest of a demand's row says against its kind and its outcome."""
 
 import re
-from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from followup.classify.classifier import Classifier
@@ -15,7 +13,11 @@ from followup.ingest.logs.figures import against_the_result, past_the_set_point
 from followup.ingest.logs.remarks import LETTERS_READ, clauses_of, fitting, quote, unused_columns
 
 _SEVERAL_DEMANDS = re.compile(
-    r"(?<!\S)(?:[2-9]|[1-9]\d) (?:\w+ )?(?:demands|trips|times|tripper|ganger|nedstengninger|auslösungen|mal)\b", re.I
+    r"(?<!\S)(?:[2-9]|[1-9]\d|two|three|four|five|six|several|multiple|many|flere|mehrere) (?:\w+ ){0,2}"
+    r"(?:demands|trips|times|tripper|ganger|nedstengninger|auslösungen|mal)\b"
+    r"|\b(?:twice|repeatedly|trip\w* (?:daily|weekly|monthly|every|most))\b|(?<!\S)[x×] ?[2-9]\b"
+    r"|\b(?:also|again|også|auch) (?:on |am )?\d\d?[./]\d",
+    re.IGNORECASE,
 )
 
 
@@ -43,11 +45,11 @@ def question_demands(table: Table, values: pd.DataFrame, classifier: Classifier)
     """They stand as they are logged. A run cannot tell which tag such a text means."""
     good = values[values["outcome"] != "failed"] if "outcome" in values else values
     found = dict(against_the_result(table))
-    if "description" in values:
-        several = fitting(values["description"], lambda text: _SEVERAL_DEMANDS.search(text[:LETTERS_READ]))
+    for header, cells in (unused_columns(table) | _descriptions(values)).items():
+        texts = fitting(cells.loc[values.index], lambda text: " " in text)
+        several = fitting(texts, lambda text: _SEVERAL_DEMANDS.search(text[:LETTERS_READ]))
         table.contradict("A row counts as one demand, though it speaks of several", several.index)
-        telling = list(_failed_demands(good["description"].unique(), classifier))
-        found["the description tells of a failure"] = good.index[good["description"].isin(telling)]
+        found[f"'{header}' tells of a failure"] = fitting(texts, lambda text: _has_failed(text, classifier)).index
     for why, keys in found.items():
         advice = "Mend the outcome of those that failed."
         table.contradict(f"Taken as a success, though {why}", keys.intersection(good.index), advice)
@@ -57,26 +59,30 @@ def question_demands(table: Table, values: pd.DataFrame, classifier: Classifier)
 
 def _question_spurious(table: Table, spurious: pd.DataFrame) -> None:
     """To operations, any trip that was not planned may be a nuisance. It is a demand if the process went too far."""
-    others = [cells.loc[spurious.index] for cells in unused_columns(table).values()]
     found = {why: keys.intersection(spurious.index) for why, keys in past_the_set_point(table)}
-    for texts in (*others, *filter(len, [spurious.get("description", ())])):
-        own = fitting(texts, lambda text: has_cue(text, "process_cause") and not has_cue(text, "instrument_cause"))
+    for cells in (unused_columns(table) | _descriptions(spurious)).values():
+        own = fitting(
+            cells.loc[spurious.index],
+            lambda text: has_cue(text, "process_cause") and not has_cue(text, "instrument_cause"),
+        )
         found |= {f"it says '{quote(own)}'": own.index} if len(own) else {}
     for why, keys in found.items():
         table.contradict(f"Taken as spurious, though {why}", keys, "Mend the kind of those that were real.")
 
 
-def _failed_demands(texts: np.ndarray, classifier: Classifier) -> Iterator[str]:
+def _descriptions(values: pd.DataFrame) -> dict[str, pd.Series]:
+    return {"description": values["description"]} if "description" in values else {}
+
+
+def _has_failed(text: str, classifier: Classifier) -> bool:
     """A description mostly tells what caused the trip, and that is often the failure of something else."""
-
-    def of_the_sif(text: str) -> list[str]:
-        return [clause for clause in clauses_of(text) if has_cue(clause, "of_the_sif")]
-
-    def denies(text: str) -> bool:
-        return has_cue(text, "failed") and not has_cue(text, "because")
-
-    for text in texts:
-        whole = denies(text) and not any(has_cue(clause, "as_it_should") for clause in of_the_sif(text))
-        whole = whole and (meaning(text, "tests", "result") == "fail" or classifier.shows_danger(text))
-        if whole or has_cue(text, "by_hand") or any(map(classifier.shows_danger, of_the_sif(text))):
-            yield text
+    of_the_sif = [clause for clause in clauses_of(text) if has_cue(clause, "of_the_sif")]
+    if has_cue(text, "by_hand") or any(map(classifier.shows_danger, of_the_sif)):
+        return True
+    if (
+        not has_cue(text, "failed")
+        or has_cue(text, "because")
+        or any(has_cue(own, "as_it_should") for own in of_the_sif)
+    ):
+        return False
+    return meaning(text, "tests", "result") == "fail" or classifier.shows_danger(text)

@@ -162,6 +162,8 @@ class _Derivation:
         if others := [name for name in differing if name not in ("test_interval", "source")]:
             self.errors.append(
                 f"{device.origin}: {device.tag} has another {listed(others)} in {known.origin}. Make them agree."
+                + " If a sheet is an old copy, name it under skip_sheets in a mapping file."
+                * (device.origin.rpartition(",")[0] != known.origin.rpartition(",")[0])
             )
         return known
 

@@ -11,11 +11,12 @@ from followup.ingest.layout.contents import Contents
 from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.reading import Guidance, Reading, read_files
 from followup.ingest.layout.site_mapping import Layout, SiteMapping, layout_key
+from followup.ingest.logs.notes import troubling_notes
 from followup.ingest.logs.rows import Site
 from followup.operations.importing.logs import LogImport
 from followup.operations.importing.preview import preview_change
 from followup.operations.importing.register import import_register
-from followup.operations.importing.summary import ImportSummary
+from followup.operations.importing.summary import ImportSummary, about_notes
 from followup.operations.workspace import Workspace, check_plant_name
 from followup.plant.errors import FollowupError, about
 from followup.plant.receipt import Receipt
@@ -129,11 +130,13 @@ def import_tables(
                 logs.add(table)
         summaries = [*register.summaries, *logs.summaries]
         of_tables, doubts_differ = _beside_the_last(state, [each.receipt for each in register.summaries])
-        receipts = [*of_tables, *(summary.receipt for summary in logs.summaries), *_passed_over(reading)]
+        others = [*(summary.receipt for summary in logs.summaries), *_passed_over(reading, logs.site)]
+        others, noted = _with_new_notes(state, others)
+        receipts = [*of_tables, *others]
         layouts = {found.layout.key: found.layout for found in reading.sheets if found.layout}
         save_receipts(state, receipts, unattended)
         save_layouts(state, ({"layout": key, **vars(layout)} for key, layout in layouts.items()))
-        stored = bool(register.changed or logs.changed or layouts or doubts_differ) and not dry_run
+        stored = bool(register.changed or logs.changed or layouts or doubts_differ or noted) and not dry_run
         summary = ImportSummary(
             state.plant,
             register.plant,
@@ -162,19 +165,26 @@ def _beside_the_last(state: journal.State, receipts: list[Receipt]) -> tuple[lis
     return [replace(each, questioned=[]) if each.layout in same - standing else each for each in receipts], differ
 
 
-def _passed_over(reading: Reading) -> Iterator[Receipt]:
+def _passed_over(reading: Reading, site: Site) -> Iterator[Receipt]:
     for found in reading.sheets:
         if found.passed_over:
             said = [f"{found.passed_over} It was passed over."]
             # A sheet with a header and rows might have been meant.
             tabular = found.proposal and len(found.proposal.fields) > 1
-            yield Receipt(
-                found.file,
-                None,
-                notices=[] if tabular else said,
-                doubts=said if tabular else [],
-                layout=layout_key(found.header),
-            )
+            doubts = about_notes(troubling_notes(found.notes, site.plant, site.classifier), said if tabular else [])
+            yield Receipt(found.file, None, notices=[] if tabular else said, layout=layout_key(found.header), **doubts)
+
+
+def _with_new_notes(state: journal.State, receipts: list[Receipt]) -> tuple[list[Receipt], bool]:
+    """Less the notes that an earlier import has questioned; and whether any note is left."""
+    if all(keys for each in receipts for _, _, keys in each.questioned):
+        return receipts, False
+    seen = {text for number, own in load_receipts(state) if number not in state.withdrawn for text in own.doubts}
+    receipts = [
+        each.narrowed([own for own in each.questioned if own[2] or each.doubts[own[0]] not in seen], alone=False)
+        for each in receipts
+    ]
+    return receipts, not all(keys for each in receipts for _, _, keys in each.questioned)
 
 
 def _notices(receipts: Sequence[Receipt]) -> Iterator[str]:

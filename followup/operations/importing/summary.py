@@ -1,7 +1,7 @@
 """What an import did with each table."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, get_args
@@ -11,7 +11,7 @@ import pandas as pd
 from followup.ingest.formats.sheet import listed_rows, row_number
 from followup.ingest.layout.columns import MAPPED
 from followup.ingest.layout.site_mapping import Meaning, lines_of
-from followup.ingest.layout.tables import Table
+from followup.ingest.layout.tables import Contradiction, Table
 from followup.ingest.logs.batch import RejectedRow
 from followup.operations.importing.preview import Preview
 from followup.plant.logs import LOGS
@@ -151,8 +151,9 @@ def receipt_of(table: Table, stored_as: str, new: pd.DataFrame | None = None, **
 
 def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str, Any]:
     """A record is questioned when it first comes in, and not each time that an export repeats it."""
-    doubts, questioned = list(table.doubts), []
-    for what, rows, advice in table.contradictions:
+    doubts = list(table.doubts)
+    questioned: list[tuple[int, str, list[int]]] = []
+    for what, rows, advice, _ in (each for each in table.contradictions if each.rows):
         numbers = list(dict.fromkeys(map(row_number, rows)))
         keys: dict[str, list[int]] = {}
         if new is None:
@@ -165,6 +166,17 @@ def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str,
         if numbers:
             questioned += [(len(doubts), name, own) for name, own in keys.items() or [("", [])]]
             doubts.append(f"{what}: row {listed_rows(numbers)}. {advice}".strip())
+    return about_notes([each for each in table.contradictions if each.names], doubts, questioned)
+
+
+def about_notes(
+    notes: Iterable[Contradiction], doubts: Sequence[str] = (), questioned: Sequence[tuple[int, str, list[int]]] = ()
+) -> dict[str, Any]:
+    """These fields of a receipt, with the notes added."""
+    doubts, questioned = list(doubts), list(questioned)
+    for note in notes:
+        questioned += [(len(doubts), name, []) for name in note.names]
+        doubts.append(f"{note.what}. {note.advice}")
     return {"doubts": doubts, "questioned": questioned}
 
 

@@ -92,7 +92,7 @@ def doubted_imports(study: Study) -> Iterator[Alert]:
     """Each night's export has a name of its own, so the alert goes by the table."""
     by_table = defaultdict(list)
     for doubted in study.evidence.history.doubted:
-        by_table[doubted.receipt.table or "other sheets"].append(doubted)
+        by_table[doubted.receipt.subject].append(doubted)
     for table, own in by_table.items():
         said = [
             f"{each.receipt.file}, import {each.number}: {' '.join(' '.join(each.receipt.concerns).split())}"
@@ -196,7 +196,7 @@ def awaiting_review(study: Study) -> Iterator[Alert]:
         )
         yield AlertKind.AWAITING_REVIEW.about("confirmations", message, cause=causes.UNREVIEWED)
     if pending := int(study.evidence.failures["needs_review"].sum()):
-        decisive = list(study.judgement.if_cleared)
+        decisive = list({**study.judgement.if_cleared, **study.evidence.perhaps_stopped})
         stake = f" The verdict of {listed(decisive)} depends on them." if decisive else ""
         records = counted(pending, "unclear record counts", "unclear records count")
         message = f"{records} as DU until reviewed.{stake} See 'followup review'."
