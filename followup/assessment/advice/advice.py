@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import pandas as pd
 
 from followup.assessment.advice.doubts import doubt_about_records, missing_tests
-from followup.assessment.advice.group_alone import GroupAlone, groups_alone
+from followup.assessment.advice.group_alone import GroupAlone, groups_alone, pfd_budgets
 from followup.assessment.advice.intervals import GroupAdvice, IntervalAdvice, TagChange
 from followup.assessment.advice.objections import objections
 from followup.assessment.advice.problem import Problem
@@ -38,19 +38,18 @@ def _worked_out(judgement: Judgement, advice: IntervalAdvice) -> AdvisedPlan:
 class Advice:
     def __init__(self, judgement: Judgement) -> None:
         self.judgement = judgement
-        self._awaited: Callable[[], AdvisedPlan] | None = None
+        self._plan: Callable[[], AdvisedPlan] = lambda: _worked_out(judgement, self.intervals)
+        self._budgets: Callable[[], dict[str, float | None]] = lambda: pfd_budgets(self._at_planning_rates)
 
     def start(self, apart: Apart) -> None:
-        """The plan takes as long as all the other results, and they need it only at the end."""
-        self._awaited = apart(partial(_worked_out, self.judgement, self.intervals))
+        """These take as long as all the other results, which need them only at the end."""
+        # Both need it, and so do the results.
+        self.intervals  # noqa: B018
+        self._plan, self._budgets = apart(self._plan), apart(self._budgets)
 
     @cached_property
     def plan(self) -> AdvisedPlan:
-        if not self._awaited:
-            return _worked_out(self.judgement, self.intervals)
-        # The last that can be done before waiting.
-        self.groups_alone  # noqa: B018
-        return self._awaited()
+        return self._plan()
 
     @cached_property
     def intervals(self) -> IntervalAdvice:
@@ -61,9 +60,13 @@ class Advice:
         return IntervalAdvice(problem, doubt_about_records(evidence), missing_tests(evidence))
 
     @cached_property
-    def groups_alone(self) -> dict[str, GroupAlone]:
+    def _at_planning_rates(self) -> Problem:
         basis, verdicts = self.judgement.basis, self.judgement.verdicts
-        return groups_alone(replace(self.intervals.problem, standard=PlanningRate(basis, basis, verdicts)))
+        return replace(self.intervals.problem, standard=PlanningRate(basis, basis, verdicts))
+
+    @cached_property
+    def groups_alone(self) -> dict[str, GroupAlone]:
+        return groups_alone(self._at_planning_rates, self._budgets())
 
     @cached_property
     def safe_dates(self) -> pd.DataFrame:
