@@ -529,3 +529,8 @@ def test_a_closed_job_can_leave_a_defeat_in_place_until_the_next_test(plant, day
 def test_trips_under_nearly_a_sifs_description_hold_it_back(from_sheet):
     (plant := from_sheet()).load("demands.csv", "sif,time\nSep high press,2024-07-01\nBoiler low level,2024-07-01\n")
     assert unverified(plant) == ["SIF-1"]
+
+
+def test_a_questioned_row_holds_nothing_back_before_its_day(plant):
+    plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Solenoid only\n")
+    assert {row["verdict"] for row in plant.after_run("sifs", "2024-11-30")} == {"ok"}

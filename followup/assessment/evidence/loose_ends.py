@@ -86,12 +86,19 @@ class _Search:
 
     def questioned(self) -> Iterator[tuple[str, LooseEnd]]:
         for each in self.history.doubted:
-            for place, name, _ in each.receipt.questioned:
+            for place, name, keys in each.receipt.questioned:
+                # A run for an earlier day has not seen that row.
+                if keys and self._keys(each.receipt.subject).isdisjoint(keys):
+                    continue
                 said = (
                     f"import {each.number} leaves a doubt about {name} in {each.receipt.file}. "
                     f"{each.receipt.doubts[place]} If all is in order, confirm the import."
                 )
                 yield self._known(name), LooseEnd("questioned", each.receipt.subject, said)
+
+    @cached_property
+    def _keys(self) -> Callable[[str], set[int]]:
+        return cache(lambda log: set(self.history.log(log)["key"].tolist()))
 
     def rejected(self) -> Iterator[tuple[str, LooseEnd]]:
         for reject in (each for each in self.history.rejects if each.log in _MAY_BE):
