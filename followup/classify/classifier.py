@@ -116,7 +116,9 @@ class Classifier:
         """Where the code or the remark of a passed test says that it had failed as found."""
         if coded := [mode for mode in self._modes_in(record.failure_mode) if self.effect(mode, record) == "dangerous"]:
             return Sign("code", str(coded[0]), record.failure_mode)
-        text = without_fail_action(without_identifiers(without_markup(record.description)))
+        # A site's own code, such as STUCK, is read as text.
+        own = "" if all(self._modes_in(record.failure_mode)) else record.failure_mode
+        text = without_fail_action(without_identifiers(without_markup(f"{own}\n{record.description}")))
         if sign := self.failed_attempt(record, text):
             return sign
         kind = self.rules.equipment.get(record.equipment_class, Equipment())

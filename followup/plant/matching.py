@@ -13,6 +13,9 @@ from followup.plant.register import Plant, folded
 from followup.plant.spelling import squashed, words
 from followup.plant.structure import tags_in
 
+# Stands for a name, where a record or a note may be about any of them.
+EVERY_SIF = "any SIF"
+
 _EDGE = re.compile(r"[-./_ ]")
 _WORDS = re.compile(r"(?<=\w)[-–(\s_./:]+[^\W\d]{2}")
 _NAME_IN_TEXT = re.compile(r"(?<![\w-])(?=[\w-]{0,40}\d)[^\W_][\w-]{2,40}")
@@ -20,6 +23,7 @@ _OVERRIDE = re.compile(r"([\d_-]*)(?:MOS|POS|BYP|OVR|INH)[-_ ]?(\d+[A-Z]?)")
 _SOLENOID = re.compile(r"([\d_-]*)(?:SOV|XSV|[XUE]Z?Y)[-_ ]?(\d+[A-Z]?)")
 _SEVERAL = re.compile(r"(.*\D)(\d+(?:/\d+)+)")
 _ALARM = re.compile(r"(?<![A-Z])[PLTFA]D?[ASZ]{1,2}(?:HH?|LL?)(?![A-Z])")
+_A_NAME = re.compile(r"(?=.*\d)(?=.*[^\W\d])\S+(?: \S*\d\S*)?")
 _LOOP_DIGITS, _MOST_WORDS = 3, 0.75
 
 
@@ -133,6 +137,18 @@ class NearMisses:
         said = {word[:3] for word in words(text[:500])}
         return tags + [name for name, own in self._by_words if len(own & said) >= max(_MOST_WORDS * len(own), 3)]
 
+    def also_called(self, name: str) -> list[str]:
+        """The tags and SIFs that have this name in a column which the register does not use, such as 'Interlock'."""
+        return self._by_extra.get(_skeleton(name), [])
+
+    @cached_property
+    def _by_extra(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for name, entry in (*self._plant.sifs.items(), *self._tags.items()):
+            for cell in filter(_numbers, entry.extra.values()):
+                found[_skeleton(cell)].append(name)
+        return {cell: names for cell, names in found.items() if len(cell) > 2}
+
     @cached_property
     def _by_number(self) -> dict[str, list[tuple[str, set[str]]]]:
         """By the number of their loop, each tag with all the numbers in its name."""
@@ -184,6 +200,11 @@ class NearMisses:
 def _loop(name: str) -> str:
     """A tag with only the first of its ISA letters, and with no letter for its channel."""
     return _skeleton(re.sub(r"([A-Z])[A-Z]*([-_ ]?\d+)[-_]?[A-Z]?$", r"\1\2", name.upper()))
+
+
+def is_a_name(text: str) -> bool:
+    """Whether it looks like a tag, as a bare number or a few words do not."""
+    return bool(_A_NAME.fullmatch(text))
 
 
 def _numbers(text: str) -> list[str]:

@@ -534,3 +534,80 @@ def test_trips_under_nearly_a_sifs_description_hold_it_back(from_sheet):
 def test_a_questioned_row_holds_nothing_back_before_its_day(plant):
     plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Solenoid only\n")
     assert {row["verdict"] for row in plant.after_run("sifs", "2024-11-30")} == {"ok"}
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "sifs"),
+    [
+        (
+            "demands",
+            ["KO drum LSHH,2024-07-01", "KO drum LSHH,2024-08-01", "KO drum LSHH,2024-09-01"],
+            ["SIF-1", "SIF-2"],
+        ),
+        ("demands", ["KO drum LSHH,2024-07-01"], []),
+        ("demands", ["I-27,2024-07-01"], ["SIF-2"]),
+        ("bypasses", ["V-100 press trip,2024-07-01,"], ["SIF-1", "SIF-2"]),
+        ("bypasses", ["FT-4410,2024-07-01,"], []),
+        ("tests", ["inlet valve,2024-07-01,fail"], ["SIF-1", "SIF-2"]),
+        ("tests", ["PSV-4410,2024-07-01,fail"], []),
+        ("notifications", ["1,10004711,2024-07-01,Valve failed to close on trip"], ["SIF-1", "SIF-2"]),
+        ("notifications", ["1,10004711,2024-07-01,Pump seal leaks"], []),
+    ],
+)
+def test_a_grave_record_that_is_of_no_known_equipment_may_be_any_sifs(from_sheet, name, rows, sifs):
+    headers = {"demands": "sif,time", "bypasses": "tag,start,end", "tests": "tag,date,result"}
+    plant = from_sheet("Interlock", "I-14", "I-27")
+    plant.load(f"{name}.csv", "\n".join([headers.get(name, "id,tag,date,description"), *rows]))
+    assert unverified(plant) == sifs
+    if sifs:
+        plant("dismiss", "--all-unmatched", "--reason", "Another unit's")
+        assert unverified(plant) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "other", "sifs"),
+    [
+        ("tests", ["Item|Year|Finding", "Inlet ESDV|2024|Did not close on trip signal"], ["SIF-1", "SIF-2"]),
+        ("tests", ["Code|Meaning", "FTC|Did not close on demand"], []),
+        ("tests", ["Item|Instrument|Owner", "1|PT-1101|Operations"], []),
+        ("bypasses", ["Item|Instrument|Owner", "1|PT-1101|Operations"], ["SIF-1"]),
+        ("sil", ["Parameter|Value", "Proof test effectiveness of valves|0.6"], ["SIF-1", "SIF-2"]),
+        ("sil", ["Scenario|Safeguard|Gap", "Overpressure|PAHH-1101|10", "Carry-over|LAHH-2201|400"], ["SIF-2"]),
+    ],
+)
+def test_a_sheet_that_is_passed_over_is_read_for_what_may_belong_in_a_table(from_sheet, table, other, sifs):
+    rows = {
+        "tests": ["Tag|Date|Result", "PT-1101|2024-12-01|pass"],
+        "bypasses": ["Tag|Start|End", "PT-1101|2024-07-01 08:00|2024-07-01 09:00"],
+        "sil": [row.split(",") for row in (SHEET, *LOOPS)],
+    }
+    (plant := from_sheet()).load(f"{table}.xlsx", workbook(First=rows[table], Other=other))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("count", "sifs"), [(3, ["SIF-1"]), (2, [])])
+def test_several_trips_that_only_notifications_tell_of_must_be_logged(plant, count, sifs):
+    rows = "".join(f"{n},PT-1,2024-0{n + 1}-02,Reset after PAHH shutdown,NA\n" for n in range(count))
+    plant.load("notifications.csv", f"id,tag,date,description,class\n{rows}")
+    assert unverified(plant) == sifs
+
+
+def test_a_failed_test_holds_back_the_sifs_that_it_would_stop_until_a_repair_is_on_record(plant):
+    plant.load("more.csv", f"{HEADER}PT-1,2024-12-01,fail,\n")
+    assert unverified(plant) == ["SIF-1"]
+    assert [each["cause"] for each in plant.show("findings") if "SIF-1" in each["subjects"]] == ["Failure of PT-1"]
+    plant("record", "repair", "PT-1", "--date", "2024-12-02")
+    assert unverified(plant) == []
+
+
+@pytest.mark.parametrize(("restored", "sifs"), [("2024-02-02", ["SIF-1"]), ("", [])])
+def test_so_does_a_notification_with_no_end_in_a_log_that_gives_the_ends(plant, restored, sifs):
+    rows = "".join(f"{n},PT-2,2024-02-01,NA,{restored}\n" for n in (1, 2))
+    plant.load("notifications.csv", f"id,tag,date,class,restored\n{rows}3,PT-1,2024-12-01,DU,\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize("code", ["STUCK", "Z17"])
+def test_a_sites_own_failure_code_on_a_pass_is_not_passed_over(plant, code):
+    plant.load("more.csv", history("Problem code", lambda tag, year: code * (tag == "XV-2" and year > 2022)))
+    assert unverified(plant) == ["SIF-2"]

@@ -470,6 +470,10 @@ def test_a_requirement_on_another_sheet_is_asked_about_and_one_beside_the_sil_is
             ['result = ["Result", "Valve closed?"]', '"Y" = "pass"', '"N" = "fail"'],
         ),
         (
+            "Tag,Date,Result,Defect found\nXV-1,2023-01-01,pass,Y\nXV-2,2023-01-01,pass,N",
+            ['"Y" = "fail"', '"N" = "pass"'],
+        ),
+        (
             "Timestamp,Source,Parameter,Old Value,New Value\n2023-01-01,PT-1,MOS,OFF,ON\n2023-01-02,PT-1,MOS,ON,OFF",
             ['event = ["Parameter", "New Value"]'],
         ),

@@ -89,6 +89,8 @@ def of_verdict(study: Study, sif: str) -> str:
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
     if sif in judgement.if_untested or not (end := study.evidence.loose_ends.get(sif)):
         return STALE_LOGS
+    if end.kind == "unrepaired":
+        return failure(end.table)
     if end.kind == "disputed":
         return AlertKind.CLASS_DISPUTED.own_cause("failures")
     return UNLOGGED if end.kind == "unlogged" else _OF_LOOSE_END[end.kind].own_cause(end.table)

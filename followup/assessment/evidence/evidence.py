@@ -12,7 +12,7 @@ from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
-from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends
+from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends, unrepaired
 from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
@@ -69,7 +69,8 @@ class Evidence:
         classifier = self.reader.classifier
         lacking = unlogged(self.plant, self.records, self.failures, self.devices, classifier)
         prefixes = self.settings.tag_prefixes
-        return loose_ends(known, self.history, unmatched, lacking, self.failures, classifier, prefixes)
+        found = loose_ends(known, self.history, unmatched, lacking, self.failures, classifier, prefixes)
+        return found | unrepaired(self.plant, self.without_repair, self.records["notifications"], self.impairments)
 
     @property
     def has_test_log(self) -> bool:

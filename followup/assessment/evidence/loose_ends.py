@@ -1,4 +1,4 @@
-"""What may tell against a SIF, and is in no figure: a row that was questioned, rejected, not matched or not logged."""
+"""What may tell against a SIF, and is in no figure, such as a row that was questioned, rejected or not matched."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -10,12 +10,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from followup.assessment.evidence.outages import Impairment
 from followup.classify.classifier import Classifier, Notification, Suspicion
 from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses, mentions, prose_of, written_subjects
+from followup.plant.matching import EVERY_SIF, NearMisses, is_a_name, mentions, prose_of, written_subjects
 from followup.plant.register import Plant
 from followup.plant.schema import among
+from followup.plant.structure import is_stopped
 from followup.plant.wording import counted
 
 _MAY_BE = {
@@ -24,13 +26,15 @@ _MAY_BE = {
     "demands": "a demand",
     "bypasses": "a bypass that is on",
 }
+# Fewer would hardly move a verdict.
+_MANY_DEMANDS = 3
 _OF_A_SIF = r"(?i)\b(?:[EP]SD|ESD?V|SDV|BDV|XV|SI[FS]|HIPPS|NAS|PAS|shut ?down|trip|interlock|avstengning|not-?aus)"
 
 
 class LooseEnd(NamedTuple):
-    """`table` is the log, or the table of the register, that it is in."""
+    """`table` is the log, or the table of the register, that it is in. Of an unrepaired failure it is the tag."""
 
-    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed"]
+    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed", "unrepaired"]
     table: str
     said: str
 
@@ -52,11 +56,30 @@ def loose_ends(
     ends += _disputed(failures)
     users = defaultdict(list)
     for name, sif in plant.sifs.items() if ends else ():
-        for part in {name, *plant.chain_tags(sif), *plant.groups_of(sif)}:
+        for part in {name, EVERY_SIF, *plant.chain_tags(sif), *plant.groups_of(sif)}:
             users[part].append(name)
-    for name, end in ends:
-        for user in users[name]:
+    # What names a SIF says more than what could be about any.
+    for name, end in sorted(ends, key=lambda each: each[0] == EVERY_SIF):
+        for user in users.pop(name, ()):
             found.setdefault(user, end)
+    return found
+
+
+def unrepaired(
+    plant: Plant, failures: pd.DataFrame, notifications: pd.DataFrame, impairments: Mapping[str, Impairment]
+) -> dict[str, LooseEnd]:
+    """The SIFs that cannot act if these `failures`, of which no repair is on record, still last.
+
+    A log that seldom says when something was restored says nothing by leaving that out.
+    """
+    if 2 * notifications["restored"].notna().sum() <= len(notifications):
+        failures = failures[failures["revealed_by"].notna()]
+    dates, found = dict(zip(failures["tag"], failures["date"], strict=True)), {}
+    for name, sif in plant.sifs.items() if dates else ():
+        own = [tag for tag in sif.tags if tag in dates]
+        if own and is_stopped(sif.structure, [*own, *(impairments[name].names if name in impairments else ())]):
+            said = f"{own[0]} failed on {dates[own[0]]:%Y-%m-%d}, and no repair or retest is on record. Record one."
+            found[name] = LooseEnd("unrepaired", own[0], said)
     return found
 
 
@@ -82,6 +105,8 @@ class _Search:
         return NearMisses(self.plant)
 
     def _known(self, name: str) -> str:
+        if name == EVERY_SIF:
+            return name
         return self.plant.tag_named(name, self.prefixes) or self.plant.sif_named(name) or self._near.meant(name) or name
 
     def questioned(self) -> Iterator[tuple[str, LooseEnd]]:
@@ -160,23 +185,30 @@ class _Search:
                     yield name, LooseEnd("unmatched", log, said)
 
     def _alluded_to(self, log: str, records: pd.DataFrame) -> Iterator[tuple[str, LooseEnd]]:
-        """A loop's number, or a SIF's description, is little to go by. It will do for the worst that a log can hold."""
-        texts = prose_of(LOGS[log], records)
-        if log == "bypasses":
-            telling = records["end"].isna()
-        elif log == "notifications":
-            telling = texts.str.contains(_OF_A_SIF) & records["restored"].isna()
-            telling &= records["status"].isin(list(filter(self.classifier.rules.is_open, records["status"].unique())))
+        """A loop's number, or a SIF's description, is little to go by. It will do for the worst that a log can hold.
+
+        With not even that, such a record may be any SIF's, unless its name is plainly that of other equipment.
+        """
+        records = records.assign(text=prose_of(LOGS[log], records))
+        if log == "notifications":
+            records = records[records["text"].str.contains(_OF_A_SIF)]
+        elif log == "bypasses":
+            records = records[records["end"].isna()]
         else:
             # There can be many, and their texts mostly tell of other things.
-            texts = pd.Series("", records.index)
-            telling = records["result"] == "fail" if log == "tests" else records["kind"].isin(["real", ""])
-            telling &= ~records["written"].where(telling).duplicated()
-        for record, text in zip(records[telling].to_dict("records"), texts[telling], strict=True):
-            for name in self._near.alluded_to(f"{record['written']} {text}"):
+            records = records[records["result"] == "fail" if log == "tests" else records["kind"] == "real"]
+            records = records.assign(text="", count=records.groupby("written")["row"].transform("size"))
+            records = records.drop_duplicates("written")
+        for record in records.to_dict("records"):
+            written, text = record["written"], record["text"]
+            if self._near.meant(written) or mentions(self.plant, text):
+                continue
+            names = self._near.also_called(written) or self._near.alluded_to(f"{written} {text}")
+            anyones = record["count"] >= _MANY_DEMANDS if log == "demands" else not is_a_name(written)
+            for name in names or [EVERY_SIF] * anyones:
                 if log != "notifications" or self._tells_of_failure(name, text):
                     said = (
-                        f"a record of '{record['written']}', which no figure takes in, may be about {name} and be "
+                        f"a record of '{written}', which no figure takes in, may be about {name} and be "
                         f"{_MAY_BE[log]}: {source(record['file'], record['row'])}. Match the name, or dismiss it."
                     )
                     yield name, LooseEnd("unmatched", log, said)

@@ -16,6 +16,11 @@ _A_DEMAND = (
     r"(?i)\b(?:(?:real|genuine|true|actual|process) (?:demand|trip)"
     r"|(?:reel+t?|ekte) (?:behov|tripp?)|echte anforderung)"
 )
+_A_TRIP = (
+    r"(?i)\b(?:(?:after|following) (?:an? |the )?(?:[PLTF][AS]?(?:HH|LL)|(?:high|low) \w+) (?:trip|shut ?down)"
+    r"|reset after (?:an? |the )?trip|tripped on (?:high|low))"
+)
+_SEVERAL = 3
 _DENIED = r"(?i)\b(?:no|not|ikke|ingen|keine?|if|would|in case)\b[^.,;]{0,25}$"
 _HANDED_ON = (
     r"(?i)\b(?:(?:moved|transferred|added|carried|deferred|postponed|pushed|rescheduled) (?:\w+ )?(?:to|until)"
@@ -32,7 +37,7 @@ def unlogged(
     plant: Plant, records: Records, failures: pd.DataFrame, devices: pd.DataFrame, classifier: Classifier
 ) -> Iterator[tuple[str, str]]:
     """A tag, and what is amiss."""
-    notified = failures[["id", "tag", "date", "description", "open", "restored", "rule", "revealed_by"]]
+    notified = failures[["id", "tag", "date", "description", "open", "restored", "class", "rule", "revealed_by"]]
     yield from _demands(plant, records["demands"], notified)
     yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
     yield from _repairs(records["notifications"], failures, devices, plant, classifier)
@@ -46,7 +51,7 @@ def _repairs(
     untested = notifications[~(notifications["date"].dt.normalize() < tested)]
     doubtful = [status for status in untested["status"].unique() if status and rules.progress(status) is None]
     texts = untested["description"] + " " + untested["long_text"]
-    moved = np.asarray(match_substring_regex(pa.array(texts), _HANDED_ON), dtype=bool)
+    moved = _has(texts, _HANDED_ON)
     untested = untested[moved | (untested["status"].isin(doubtful) & untested["restored"].notna())]
     if untested.empty:
         return
@@ -64,23 +69,34 @@ def _repairs(
 
 def _demands(plant: Plant, demands: pd.DataFrame, failures: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """A reviewer who has decided the notification has seen it."""
-    # Arrow's search is many times as fast as the one that pandas chooses for a pattern with a flag.
-    found = match_substring_regex(pa.array(failures["description"].fillna("")), _A_DEMAND)
-    telling = failures[np.asarray(found)]
-    telling = telling[(telling["rule"] != "reviewed") & telling["revealed_by"].isna()]
-    before = telling["description"].str.replace(f"{_A_DEMAND}(?s:.*)", "", regex=True)
-    for each in telling[~before.str.contains(_DENIED)].itertuples():
+    told = _saying(failures, _A_DEMAND)
+    # A trip need not have been a demand, so it takes several, and none that is classed as a safe failure.
+    tripped = _saying(failures[failures["class"] != "S"], _A_TRIP)
+    tripped = tripped[tripped.groupby("tag")["id"].transform("size") >= _SEVERAL]
+    for each in pd.concat([told, tripped]).itertuples():
         near = demands.loc[demands["time"].between(each.date - _NEAR, each.date + _NEAR), "sif"].unique()
         if not any(each.tag in plant.sifs[name].tags for name in near if name in plant.sifs):
-            said = f"notification {each.id} tells of a real demand on {each.date:%Y-%m-%d}, which the demand log lacks."
+            said = f"notification {each.id} tells of a demand on {each.date:%Y-%m-%d}, which the demand log lacks."
             yield each.tag, f"{said} Record the demand, or review the notification."
+
+
+def _has(texts: pd.Series, pattern: str) -> np.ndarray:
+    """Arrow's search is many times as fast as the one that pandas chooses for a pattern with a flag."""
+    return np.asarray(match_substring_regex(pa.array(texts.fillna("")), pattern), dtype=bool)
+
+
+def _saying(failures: pd.DataFrame, pattern: str) -> pd.DataFrame:
+    telling = failures[_has(failures["description"], pattern)]
+    telling = telling[(telling["rule"] != "reviewed") & telling["revealed_by"].isna()]
+    before = telling["description"].str.replace(f"{pattern}(?s:.*)", "", regex=True)
+    return telling[~before.str.contains(_DENIED)]
 
 
 def _bypasses(
     plant: Plant, bypasses: pd.DataFrame, failures: pd.DataFrame, devices: pd.DataFrame, classifier: Classifier
 ) -> Iterator[tuple[str, str]]:
     # The job of putting it out of action is closed when that is done.
-    lasting = np.asarray(match_substring_regex(pa.array(failures["description"].fillna("")), _FOR_NOW), dtype=bool)
+    lasting = _has(failures["description"], _FOR_NOW)
     waiting = failures[(failures["open"] & failures["restored"].isna()) | (lasting & (failures["rule"] != "reviewed"))]
     tested = devices["last_proof_test"].reindex(waiting["tag"]).to_numpy()
     # A force can outlast a test, but old notifications are often left open for no reason.

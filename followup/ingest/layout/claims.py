@@ -1,7 +1,7 @@
 """What a register says in columns that no figure is read from, and that someone should know."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -28,7 +28,7 @@ _ASSUMPTIONS = {
     for name, pattern in {
         "test_coverage": r"(?<!diagnostic )(?<!stroke )(?<!PST )"
         r"\b(?:coverage|PTC|Cpt|effectiveness|testdekning|Prüftiefe)"
-        r"\b\D{0,30}(?:[1-9]\d ?%|0[.,]\d)|\b[1-9]\d ?% (?:proof )?(?:test )?(?:coverage|effective)",
+        r"\b\D{0,40}(?:[1-9]\d ?%|0[.,]\d)|\b[1-9]\d ?% (?:proof )?(?:test )?(?:coverage|effective)",
         "beta": r"(?:\bbeta|β|common cause)\D{0,30}(?:(?:1[1-9]|[2-9]\d) ?%|0[.,](?:1[1-9]|[2-9]))",
         "mrt": r"\b(?:MTTR|MRT|repair times?)\b[^.;]{0,30}?(?:\d{3,} ?h|\d+ ?(?:weeks?|months?)|\d\d+ ?days)",
     }.items()
@@ -59,14 +59,22 @@ def _claims(table: Table) -> Iterator[_Claim]:
         yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
 
 
+def assumes_worse(text: str, given: Collection[str] = ()) -> bool:
+    """Whether it gives a figure for the worse, for a field that is not `given`."""
+    return any(pattern.search(text) for name, pattern in _ASSUMPTIONS.items() if name not in given)
+
+
 def _of_notes(table: Table) -> Iterator[_Claim]:
     given = {without_role(name) for name in (*table.columns, *table.defaults)}
     for sifs in (table.cells[column.index] for column in table.columns.get("sif", ())[:1]):
         for note in table.notes:
-            assumed = any(pattern.search(note) for name, pattern in _ASSUMPTIONS.items() if name not in given)
             rows = sifs.isin(pieces(note.replace(". ", " ").rstrip(".")))
             # A title names none, and neither does a note that holds for all.
-            if assumed or has_cue(note, "falls_short") or (rows.any() and _A_REQUIREMENT.search(note)):
+            if (
+                assumes_worse(note, given)
+                or has_cue(note, "falls_short")
+                or (rows.any() and _A_REQUIREMENT.search(note))
+            ):
                 yield f"A note says '{shortened(note, 80)}'", rows if rows.any() else ~rows
 
 
@@ -113,7 +121,7 @@ def _of_remarks(header: str, cells: pd.Series) -> Iterator[_Claim]:
     yield f"'{header}' suggests that the row is out of date", cells.isin(changing)
     tested = (text for text in cells.unique() if has_cue(text, "tests") or has_cue(text, "stroked"))
     yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
-    assumed = [text for text in cells.unique() if any(each.search(text) for each in _ASSUMPTIONS.values())]
+    assumed = list(filter(assumes_worse, cells.unique()))
     yield f"'{header}' gives a figure that belongs in a column", cells.isin(assumed)
 
 

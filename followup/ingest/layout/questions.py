@@ -11,7 +11,7 @@ import pandas as pd
 from followup.ingest.layout.contents import Contents, Holds, meaning, pieces, quantity
 from followup.ingest.layout.kinds import FIELDS, OF_REGISTER
 from followup.ingest.layout.names import aliases, has_cue, has_words
-from followup.ingest.layout.shorthand import NO, YES
+from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import CELL_NOTES, Table
 from followup.ingest.layout.values import is_blank
@@ -24,7 +24,6 @@ from followup.plant.wording import shortened
 _PROSE = {"notifications": "long_text", "tests": "comment", "demands": "description"}
 _LOGIC_SHARE = "the logic solver's share, which counts only with a tag and a DU rate (2 × PFD / test interval)"
 _ASKED = (*_PROSE, "bypasses")
-_YES_AND_NO = "a yes for some rows and a no for others"
 _NO_USE = "To use it, map it to its field, or move what it says into a column that is read (see docs/input.md). "
 _TEXTS_READ, _ROWS_READ = 1000, 200
 _PART_OF_A_STROKE = re.compile(r"[1-8]?\d ?% ?(?:stroke|travel|slag|vandring|hub)", re.IGNORECASE)
@@ -53,13 +52,12 @@ class Unanswered(FollowupError):
             beside = table.columns.get(field, ()) if field not in ("end", "restored", "class", "date") else ()
             columns.setdefault(field, [column.header for column in beside]).append(header)
         used = {field: own if len(own) > 1 else own[0] for field, own in columns.items() if field}
-        answers = (
-            cell
-            for each in questions
-            if each[1:3] == (_YES_AND_NO, "result")
-            for cell in table.cells[each.place].unique()
-        )
-        values = {cell: "pass" if squashed(cell) in YES else "fail" for cell in answers if not is_blank(cell)}
+        values = {
+            cell: "fail" if squashed(cell) in _bad_answers(table.header[place]) else "pass"
+            for place, _, field, _ in questions
+            if field == "result" and is_yes_or_no(table.cells[place])
+            for cell in filter(None, table.cells[place].unique())
+        }
         mapping = {"columns": used} | ({"values": {"result": values}} if values else {})
         use = f"To use it, put this in a mapping file:{lines_of({table.kind: mapping})}" if used else _NO_USE
         unused = lines_of({table.kind: {"unused": [table.header[each.place] for each in questions]}})
@@ -163,13 +161,17 @@ def _failed(text: str) -> bool:
     return meaning(text, "tests", "result") == "fail"
 
 
+def _bad_answers(header: str) -> frozenset[str]:
+    """'Defect found?' is bad with a yes, and 'Passed?' with a no."""
+    return YES if has_cue(header, "failed") or has_cue(header, "amiss") else NO
+
+
 def _results(column: _Unused) -> Iterator[_Found]:
     if column.kind not in _PROSE:
         return
     asks = column.is_headed("result") or (column.kind == "demands" and column.is_headed("acted"))
     yes_or_no = asks and set(map(squashed, column.values)) <= YES | NO
-    # 'Failed?' is bad with a yes, and 'Passed?' with a no.
-    bad_answers = YES if column.is_headed("failed") else NO
+    bad_answers = _bad_answers(column.table.header[column.place])
     results = Holds.RESULTS in column.held or column.is_headed("result")
     bad = [
         text
@@ -187,7 +189,7 @@ def _answers(column: _Unused) -> Iterator[_Found]:
     both = answers <= YES | NO and answers & YES and answers & NO
     if both and column.kind != "notifications" and not column.is_headed("formality"):
         acted = column.kind == "tests" and column.is_headed("acted") and not column.is_headed("failed")
-        yield _YES_AND_NO, "result" if acted else ""
+        yield "a yes for some rows and a no for others", "result" if acted else ""
     counts = column.kind == "demands" and column.is_headed("count")
     if counts and any(quantity(text, "", "number") > 1 for text in column.values):
         yield "counts, where each demand needs a row of its own", ""

@@ -60,7 +60,7 @@ class Guidance:
 class Found:
     """A sheet, or a file with none, and what came of it: a `table`, an `error`, or why it was `passed_over`.
 
-    `notes` are the lines of one that was passed over unasked.
+    Of one that was passed over unasked, `unread` has the rows, and `beside` the kinds of table in the same file.
     """
 
     file: str
@@ -72,7 +72,8 @@ class Found:
     error: str = ""
     passed_over: str = ""
     layout: Layout | None = None
-    notes: list[str] = field(default_factory=list)
+    unread: list[list[str]] = field(default_factory=list)
+    beside: set[str] = field(default_factory=set)
     total: int | None = None
     propose_as: Callable[[str], Proposal] | None = None
 
@@ -130,6 +131,7 @@ def read_files(paths: Iterable[Path], guidance: Guidance) -> Reading:
     for own in readers:
         for reader in own:
             rivals = [each for each in own if each.found.table or (each.found.grid and not reader.found.grid)]
+            reader.found.beside = {each.found.table.kind for each in own if each.found.table}
             reader.finish(contents, alone=not rivals, only=len(own) == 1)
     _join_pages(sheets)
     return Reading(sheets)
@@ -260,9 +262,7 @@ class _SheetReader:
                 self._pass_over()
 
     def _pass_over(self) -> None:
-        """A sentence is taken with the rest of its row, which may have the tag."""
-        rows = (list(filter(None, row)) for row in self.sheet.rows)
-        self.found.notes = [", ".join(row) for row in rows if any(cell.count(" ") > 1 for cell in row)]
+        self.found.unread = [list(row) for row in self.sheet.rows if any(row)]
         self.found.passed_over = "It holds no known table."
 
     def _further_data(self, grid: Grid, contents: Contents) -> list[str]:

@@ -1,16 +1,24 @@
 """A line above or below a table, or on a sheet that is passed over, is no record. But it may tell of a tag or a SIF."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from followup.classify.classifier import Classifier
-from followup.ingest.layout.names import has_cue
+from followup.ingest.layout.claims import assumes_worse
+from followup.ingest.layout.contents import quantity
+from followup.ingest.layout.dates import is_date
+from followup.ingest.layout.kinds import OF_REGISTER
+from followup.ingest.layout.names import has_cue, has_words
+from followup.ingest.layout.reading import Found
 from followup.ingest.layout.tables import Contradiction
 from followup.ingest.logs.remarks import falls_short
-from followup.plant.matching import mentions
-from followup.plant.register import Plant
+from followup.plant.matching import EVERY_SIF, NearMisses, mentions
+from followup.plant.register import Plant, Sif
 from followup.plant.wording import shortened
 
 _ADVICE = "Put that in a row, if it is a failure, a demand or a bypass, and then confirm the import."
+_ADVICE_ON_A_ROW = "Put it into its log or the register, if it belongs there, and then confirm the import."
+_REDUCTION = ("gap", "rrf", "risk reduction")
 
 
 def troubling_notes(notes: Iterable[str], plant: Plant, classifier: Classifier) -> Iterator[Contradiction]:
@@ -22,3 +30,38 @@ def troubling_notes(notes: Iterable[str], plant: Plant, classifier: Classifier) 
             or classifier.shows_danger(note)
         ):
             yield Contradiction(f"A note says '{shortened(note, 100)}'", [], _ADVICE, tuple(named))
+
+
+def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterator[Contradiction]:
+    """Of a sheet that was passed over. A row that seems to be a record, but of no known tag, may be any SIF's."""
+    near, of_register = NearMisses(plant), not found.beside.isdisjoint(OF_REGISTER)
+    given = {name for group in plant.groups.values() for name in group.model_dump(exclude_defaults=True)}
+    required = [
+        at for at, text in enumerate(found.header) if has_words(text, _REDUCTION) and not has_cue(text, "achieved")
+    ]
+    for row in found.unread:
+        cells = list(filter(None, row))
+        line, prose = ", ".join(cells), [cell for cell in cells if cell.count(" ") > 1]
+        if prose and (notes := list(troubling_notes([line], plant, classifier))):
+            yield from notes
+            continue
+        names: list[str] = []
+        if found.beside == {"bypasses"} and len(cells) > 2:
+            names = list(mentions(plant, line))
+        elif of_register and assumes_worse(line, given):
+            names = list(mentions(plant, line)) or [EVERY_SIF]
+        elif of_register and (gap := max((quantity(row[at], "", "number") for at in required if row[at:]), default=0)):
+            meant = {*mentions(plant, line), *near.alluded_to(line)}
+            names = [name for name, sif in plant.sifs.items() if meant & {name, *sif.tags} and gap > _reduction(sif)]
+        elif any(map(_is_a_time, cells)) and any(map(classifier.shows_danger, prose)):
+            names = near.alluded_to(line) or [EVERY_SIF]
+        if names:
+            yield Contradiction(f"A row says '{shortened(line, 100)}'", [], _ADVICE_ON_A_ROW, tuple(names))
+
+
+def _reduction(sif: Sif) -> float:
+    return max(10.0**sif.sil_target, 1 / (sif.pfd_target or 1)) * (1 + 1e-9)
+
+
+def _is_a_time(cell: str) -> bool:
+    return is_date(cell) or bool(re.fullmatch(r"(?:19|20)\d\d", cell))

@@ -103,7 +103,8 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
         if len(telling := fitting(remarks, lambda text: failed(text) or classifier.tells_of_damage(text))):
             said = f"The remark on a pass, such as '{quote(telling)}', may tell of a failure"
             table.contradict(said, telling.index, _IF_FAILED)
-        odd = pd.concat([_unusual(remarks.drop(index=telling.index), tags, classifier), more])
+        odd = pd.concat([_unusual(remarks, tags, classifier), more])
+        odd = odd[~odd.index.duplicated() & ~odd.index.isin(telling.index)]
         if len(odd := odd[tags.loc[odd.index].isin(_standing_out(tags, odd.index))]):
             said = f"One tag's passes have remarks more often than the others, such as '{quote(odd)}'"
             table.contradict(said, odd.index, _IF_FAILED)
@@ -111,6 +112,9 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
     if "comment" in passes:
         # A run puts a comment that tells of a failure up for review, but it does not see the other columns.
         question(fitting(passes["comment"], lambda text: not failed(text)), tags[:0])
+    if "failure_mode" in passes:
+        codes = fitting(passes["failure_mode"], lambda text: not all(classifier.rules.modes_in(text)))
+        question(fitting(codes, lambda text: not failed(text)), fitting(codes, _is_an_entry))
     for header, column in unused_columns(table).items():
         cells = column.loc[passes.index]
         question(fitting(cells, lambda text: " " in text), _telling_codes(header, cells))

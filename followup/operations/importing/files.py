@@ -11,7 +11,7 @@ from followup.ingest.layout.contents import Contents
 from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.reading import Guidance, Reading, read_files
 from followup.ingest.layout.site_mapping import Layout, SiteMapping, layout_key
-from followup.ingest.logs.notes import troubling_notes
+from followup.ingest.logs.notes import troubling_rows
 from followup.ingest.logs.rows import Site
 from followup.operations.importing.logs import LogImport
 from followup.operations.importing.preview import preview_change
@@ -171,7 +171,7 @@ def _passed_over(reading: Reading, site: Site) -> Iterator[Receipt]:
             said = [f"{found.passed_over} It was passed over."]
             # A sheet with a header and rows might have been meant.
             tabular = found.proposal and len(found.proposal.fields) > 1
-            doubts = about_notes(troubling_notes(found.notes, site.plant, site.classifier), said if tabular else [])
+            doubts = about_notes(troubling_rows(found, site.plant, site.classifier), said if tabular else [])
             yield Receipt(found.file, None, notices=[] if tabular else said, layout=layout_key(found.header), **doubts)
 
 
