@@ -12,7 +12,7 @@ from followup.assessment.advice.intervals import GroupAdvice, IntervalAdvice, Ta
 from followup.assessment.advice.objections import objections
 from followup.assessment.advice.problem import Problem
 from followup.assessment.advice.remedies import Remedy
-from followup.assessment.advice.review_queue import review_queue
+from followup.assessment.advice.review_queue import Stakes, candidates, review_queue, stakes_of
 from followup.assessment.advice.safe_dates import safe_dates
 from followup.assessment.advice.standards import STANDARDS, PlanningRate
 from followup.assessment.apart import Apart
@@ -21,18 +21,18 @@ from followup.assessment.verdicts.judgement import Judgement
 
 @dataclass(frozen=True)
 class AdvisedPlan:
-    """The plan, and the table of REVIEW_QUEUE, whose order depends on it."""
+    """The plan, and what is at stake in each record that awaits review, which depends on it."""
 
     groups: list[GroupAdvice]
     changes: list[TagChange]
     remedies: list[Remedy]
     proved_optimal: bool
-    review_queue: pd.DataFrame
+    stakes: Stakes
 
 
 def _worked_out(judgement: Judgement, advice: IntervalAdvice) -> AdvisedPlan:
-    queue = review_queue(judgement, advice)
-    return AdvisedPlan(advice.groups, advice.changes, advice.remedies, advice.solution.proved_optimal, queue)
+    stakes = stakes_of(judgement, advice)
+    return AdvisedPlan(advice.groups, advice.changes, advice.remedies, advice.solution.proved_optimal, stakes)
 
 
 class Advice:
@@ -49,7 +49,18 @@ class Advice:
 
     @cached_property
     def plan(self) -> AdvisedPlan:
+        # The last that can be done before waiting.
+        _ = self._for_review, self.groups_alone
         return self._plan()
+
+    @cached_property
+    def _for_review(self) -> pd.DataFrame:
+        return candidates(self.judgement.evidence)
+
+    @cached_property
+    def review_queue(self) -> pd.DataFrame:
+        """A table of REVIEW_QUEUE."""
+        return review_queue(self._for_review, self.plan.stakes)
 
     @cached_property
     def intervals(self) -> IntervalAdvice:

@@ -1,13 +1,11 @@
 """The review queue in batches of like records, which a person can see at a glance and decide at once."""
 
-from functools import cache
 from typing import get_args
 
 import pandas as pd
 
 from followup.assessment.evidence.readings import digest
 from followup.classify.classifier import Suspicion
-from followup.classify.lexicon import wording
 from followup.plant.states import Consequence
 
 # Different texts in a batch. Records with the same text are never parted.
@@ -32,7 +30,6 @@ def in_batches(queue: pd.DataFrame) -> pd.DataFrame:
     queue = queue.assign(
         suspicion=queue["suspicion"].mask(confirming, int(Suspicion.DANGEROUS)),
         stake=queue["consequence"].map(get_args(Consequence).index),
-        wording=queue["description"].map(cache(wording)),
     )
     alike = ["purpose", "suspicion", "gist"]
     queue["part"] = (queue.groupby(alike)["wording"].rank(method="dense") - 1) // _TEXTS

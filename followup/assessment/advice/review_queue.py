@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import get_args
 
 import pandas as pd
@@ -14,6 +15,7 @@ from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.evidence.failures import FAILURES
 from followup.assessment.rates.groups import GroupRate
 from followup.assessment.verdicts.judgement import Judgement
+from followup.classify.lexicon import wording
 from followup.plant.schema import TEXT, Schema
 from followup.plant.spelling import words
 from followup.plant.states import Consequence, Purpose
@@ -34,23 +36,34 @@ REVIEW_QUEUE = Schema(
 # The share of their words that two texts must have in common.
 _SIMILAR = 0.4
 
-_Stakes = dict[int, tuple[Consequence, str]]
+Stakes = dict[int, tuple[Consequence, str]]
 
 
-def review_queue(judgement: Judgement, advice: IntervalAdvice) -> pd.DataFrame:
+def stakes_of(judgement: Judgement, advice: IntervalAdvice) -> Stakes:
+    """For each row of `failures` that someone should look at, what depends on it."""
     evidence = judgement.evidence
     unclear = evidence.failures[evidence.failures["needs_review"]]
-    stakes: _Stakes = dict.fromkeys(unclear.index, ("rate", "Changes no rate, as it lies outside the watched time."))
+    stakes: Stakes = dict.fromkeys(unclear.index, ("rate", "Changes no rate, as it lies outside the watched time."))
     in_doubt = _of_unclear(judgement, advice)
     stakes |= {row: stake for row, stake in in_doubt.items() if row in stakes or stake[0] != "rate"}
-    stakes |= _of_text_alone(judgement, advice) | _of_open_failures(evidence)
-    waiting = evidence.failures.loc[sorted(stakes)]
-    precedents = _Precedents(evidence)
-    texts = zip(waiting["group"].tolist(), waiting["description"].tolist(), strict=True)
+    return stakes | _of_text_alone(judgement, advice) | _of_open_failures(evidence)
+
+
+def candidates(evidence: Evidence) -> pd.DataFrame:
+    """The failures that can come up for review, each with the `wording` of its text and a `hint`."""
+    failures, precedents = evidence.failures, _Precedents(evidence)
+    own = failures[failures["in_doubt"] | ((failures["class"] == "DU") & failures["rule"].str.startswith("text:"))]
+    texts = zip(own["group"].tolist(), own["description"].tolist(), strict=True)
+    hints = [precedents.hint(group, text) for group, text in texts]
+    return own.assign(hint=hints, wording=own["description"].map(cache(wording)))
+
+
+def review_queue(failures: pd.DataFrame, stakes: Stakes) -> pd.DataFrame:
+    """`failures` are the `candidates`."""
+    waiting = failures.loc[sorted(stakes)]
     queue = waiting.assign(
         consequence=[stakes[row][0] for row in waiting.index],
         at_stake=[stakes[row][1] for row in waiting.index],
-        hint=[precedents.hint(group, text) for group, text in texts],
         purpose=waiting["needs_review"].map({True: "unclear", False: "confirmation"}),
     )
     return REVIEW_QUEUE.checked(in_batches(queue))
@@ -72,7 +85,7 @@ def _by_group(evidence: Evidence, sifs: Iterable[str]) -> Mapping[str, list[str]
     return found
 
 
-def _of_unclear(judgement: Judgement, advice: IntervalAdvice) -> _Stakes:
+def _of_unclear(judgement: Judgement, advice: IntervalAdvice) -> Stakes:
     evidence, rates, problem = judgement.evidence, judgement.rates, advice.problem
     undecided, short = _by_group(evidence, judgement.if_cleared), _by_group(evidence, problem.standard.short_if_counted)
     found = [
@@ -95,7 +108,7 @@ def _evidence_differs(rate: GroupRate, without: GroupRate) -> bool:
     return has_evidence(rate) != has_evidence(without)
 
 
-def _of_text_alone(judgement: Judgement, advice: IntervalAdvice) -> _Stakes:
+def _of_text_alone(judgement: Judgement, advice: IntervalAdvice) -> Stakes:
     """A DU that was read from text comes up for confirmation where a verdict or an interval depends on it."""
     evidence, basis = judgement.evidence, judgement.basis_if_cleared
     if (read := evidence.from_text).empty:
@@ -120,7 +133,7 @@ def _of_text_alone(judgement: Judgement, advice: IntervalAdvice) -> _Stakes:
     }
 
 
-def _of_open_failures(evidence: Evidence) -> _Stakes:
+def _of_open_failures(evidence: Evidence) -> Stakes:
     """Those that keep a SIF from acting by a reading of their text, and the unclear ones that would."""
     stopped = defaultdict(list)
     for name, each in evidence.impairments.items():

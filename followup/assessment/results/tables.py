@@ -52,7 +52,7 @@ class Tables(Mapping[str, pd.DataFrame]):
             "intervals": lambda: intervals_table(advice.groups_alone, advice.plan.groups),
             "changes": lambda: changes_table(advice.plan.changes),
             "remedies": lambda: REMEDIES.of_rows(map(vars, advice.plan.remedies)),
-            "review": lambda: REVIEW.of_frame(advice.plan.review_queue),
+            "review": lambda: REVIEW.of_frame(advice.review_queue),
         }
         self._makers = {name: cache(make) for name, make in makers.items()}
 

@@ -188,7 +188,7 @@ def unended_idleness(study: Study) -> Iterator[Alert]:
 
 @checks(AlertKind.AWAITING_REVIEW)
 def awaiting_review(study: Study) -> Iterator[Alert]:
-    queue = study.advice.plan.review_queue
+    queue = study.advice.review_queue
     if confirming := int((queue["purpose"] == "confirmation").sum()):
         records = counted(confirming, "DU failure was", "DU failures were")
         message = (
