@@ -63,6 +63,11 @@ _ANY_DEVICE = frozenset({"valve", "process"})
 _WORST_FIRST: tuple[Effect, ...] = ("dangerous", "needs direction", "unsettled", "safe", "no effect")
 
 
+def on_common_equipment(text: str) -> list[Notification]:
+    """For a text whose tag is not known."""
+    return [Notification(kind, "high", description=text) for kind in ("shutdown_valve", "pressure_transmitter")]
+
+
 class Classifier:
     def __init__(self, rules: Rulebook) -> None:
         self.rules = rules
@@ -152,9 +157,7 @@ class Classifier:
     def shows_danger(self, text: str) -> bool:
         """Whether a text or a code would tell of a dangerous failure on some common kind of equipment."""
         plain = without_identifiers(without_markup(text))
-        for record in (
-            Notification(kind, "high", description=plain) for kind in ("shutdown_valve", "pressure_transmitter")
-        ):
+        for record in on_common_equipment(plain):
             modes = [*self._modes_in(text[:100]), *(sign.mode for sign in self._read(record).signs)]
             if any(self.effect(mode, record) == "dangerous" for mode in modes):
                 return True

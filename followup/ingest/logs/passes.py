@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from followup.bayes.significance import binomial_at_least
-from followup.classify.classifier import Classifier, Notification
+from followup.classify.classifier import Classifier, on_common_equipment
 from followup.ingest.formats.sheet import listed_rows
 from followup.ingest.layout.contents import meaning
 from followup.ingest.layout.names import has_cue
@@ -22,7 +22,6 @@ from followup.plant.structure import tags_in
 # How often chance alone may single out a tag: in a small plant any of them, and in a large one each.
 _BY_CHANCE_ANY, _BY_CHANCE_EACH = 0.05, 0.001
 _RARE = 0.1
-_COMMON = ("shutdown_valve", "pressure_transmitter")
 _IF_FAILED = "Mend those that had failed as found."
 
 
@@ -44,9 +43,9 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     others = list(unused_columns(table).values())
     if "comment" not in values and not others:
         return
-    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+    passes = _full_passes(values)
     comments = [_spelled_out(passes).loc[passes.index]] if "comment" in values else []
-    last = _last_passes(values)
+    last = _last_of(passes)
     of_final = last[last.isin([name for name in last.unique() if plant.tag_named(name) in plant.final_tags])]
 
     def question(remarks: pd.Series, fits: Callable[[str], bool], what: str, advice: str) -> None:
@@ -77,15 +76,18 @@ def question_parts(table: Table, values: pd.DataFrame, plant: Plant) -> None:
             own = {
                 tag for sif in plant.sifs.values() if (part := sif.subsystems.get(parts[0])) for tag in tags_in(part)
             }
-            last = _last_passes(values)
+            last = _last_of(_full_passes(values))
             last = last[last.map(plant.tag_named).isin(own)]
             said = f"A test has passed, but not under '{header}'"
             table.contradict(said, last.index.difference(good.index), "Give the tags that were tested.")
 
 
-def _last_passes(values: pd.DataFrame) -> pd.Series:
-    """The tag of each."""
-    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+def _full_passes(values: pd.DataFrame) -> pd.DataFrame:
+    return values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+
+
+def _last_of(passes: pd.DataFrame) -> pd.Series:
+    """The tag of each that is its tag's last."""
     return passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
 
 
@@ -96,7 +98,7 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
 
     @cache
     def failed(text: str) -> bool:
-        return any(classifier.against_a_pass(Notification(kind, "high", description=text)) for kind in _COMMON)
+        return any(map(classifier.against_a_pass, on_common_equipment(text)))
 
     def question(remarks: pd.Series, more: pd.Series) -> None:
         """`more` are the cells that are unusual whatever they say."""
@@ -122,10 +124,10 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
 
 def _telling_codes(header: str, cells: pd.Series) -> pd.Series:
     """Any entry under 'Follow-up order', or one that is rare under 'Condition'."""
-    entries = fitting(cells, _is_an_entry)
     if has_cue(header, "grade"):
+        entries = fitting(cells, _is_an_entry)
         return entries[entries.map(entries.value_counts()).astype(int) < _RARE * len(cells)]
-    return entries if has_cue(header, "follow_up") else cells[:0]
+    return fitting(cells, _is_an_entry) if has_cue(header, "follow_up") else cells[:0]
 
 
 def _is_an_entry(text: str) -> bool:
