@@ -16,7 +16,9 @@ dashboard: followup-demo/followup.db $(VENV)/installed
 followup-demo/followup.db:
 	$(MAKE) demo
 
+# Many tests start a process, and where Python keeps no bytecode, each would compile the source again.
 test: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q followup dashboards migrations
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 quick: $(VENV)/installed-dev

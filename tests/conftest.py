@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -38,6 +39,11 @@ REGISTER = {
     "sifs.csv": "sif,sil_target,design_demand_rate,sensors,final_elements\n"
     'SIF-1,1,0.1/y,PT-1,XV-1\nSIF-2,2,0.1/y,PT-2,"1oo2(XV-1, XV-2)"\n',
 }
+
+
+def pytest_collection_finish():
+    # Or each collection of garbage would go through all that the tests have imported.
+    gc.freeze()
 
 
 @dataclass

@@ -5,7 +5,8 @@ import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -64,6 +65,12 @@ def _before_any_command(
         gc.disable()
 
 
+@cache
+def _command() -> Callable[..., object]:
+    """Typer would read every command's signature again at each call."""
+    return typer.main.get_command(app)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None and sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
         # Under a bare C locale, names of files and plants could hold no å. Python settles that only as it starts.
@@ -72,6 +79,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # The matrices are small, so more threads only spin. NumPy reads this as it is loaded.
         for library in ("OPENBLAS", "MKL"):
             os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+        # Arrow's own allocator takes huge pages, which are slow to share with a second process.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         # Output that is piped or saved would otherwise take the locale's encoding, which may lack λ.
         if isinstance(stream, io.TextIOWrapper):
@@ -80,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(200_000, 20, 100)
     try:
         # On Windows, Click would expand $, % and wildcards in every argument, passwords and reasons included.
-        app(arguments, prog_name="followup", windows_expand_args=False, obj=arguments is None)
+        _command()(arguments, prog_name="followup", windows_expand_args=False, obj=arguments is None)
     except FollowupError as error:
         say(str(error), "Error")
     except BrokenPipeError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -25,10 +26,18 @@ class Schema:
 
     def checked(self, frame: "pd.DataFrame") -> "pd.DataFrame":
         """The declared columns, in their order and types. Any other is left behind."""
-        if missing := [name for name in self.columns if name not in frame]:
+        found = dict(zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True))
+        if missing := [name for name in self.columns if name not in found]:
             raise SchemaError(f"The table '{self.name}' lacks the columns {missing}.")
-        types = {name: self._dtype(name, frame[name]) for name in self.columns}
-        return frame[list(types)].astype({name: dtype for name, dtype in types.items() if frame[name].dtype != dtype})
+        table = frame.copy(deep=False) if list(found) == list(self.columns) else frame[list(self.columns)]
+        for name, declared in self.columns.items():
+            if isinstance(declared, tuple):
+                self._check_texts(name, table[name])
+            wanted = TEXT if isinstance(declared, tuple) else declared
+            if found[name] != _dtype(wanted):
+                column = table[name]
+                table[name] = column.astype(_WITH_GAPS[wanted] if wanted in _WITH_GAPS and column.hasnans else wanted)
+        return table
 
     def of_rows(self, rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
         import pandas as pd
@@ -38,13 +47,17 @@ class Schema:
             raise SchemaError(f"A row of the table '{self.name}' lacks or adds {sorted(odd)}.")
         return self.checked(pd.DataFrame(rows, columns=list(self.columns)))
 
-    def _dtype(self, name: str, column: "pd.Series") -> str:
-        declared = self.columns[name]
-        if isinstance(declared, tuple):
-            if unknown := set(column.dropna().unique()) - set(declared):
-                raise SchemaError(f"The column '{name}' of the table '{self.name}' holds {sorted(unknown)}.")
-            return TEXT
-        return _WITH_GAPS[declared] if declared in _WITH_GAPS and column.hasnans else declared
+    def _check_texts(self, name: str, column: "pd.Series") -> None:
+        if unknown := set(column.array.unique().dropna()) - set(self.columns[name]):
+            raise SchemaError(f"The column '{name}' of the table '{self.name}' holds {sorted(unknown)}.")
+
+
+@cache
+def _dtype(name: str) -> object:
+    """To compare a type with a name, pandas looks the name up each time, and that is slow."""
+    import pandas as pd
+
+    return pd.api.types.pandas_dtype(name)
 
 
 def among(column: "pd.Series", names: "pd.Index") -> "pd.Series[bool]":

@@ -17,6 +17,7 @@ from followup.assessment.evidence.idleness import Idleness
 from followup.assessment.evidence.periods import Clock, Period, hours_between, real_hours, united
 from followup.assessment.evidence.records import Records
 from followup.assessment.evidence.service import SPELLS, Service
+from followup.bayes.rates import Array
 from followup.plant.schema import FLOAT, INTEGER, TIME, Schema
 
 _SHARES = ("partial", "proof", "overhaul")
@@ -130,25 +131,37 @@ class Watch:
 
     def hours(self, spells: pd.DataFrame, starts: pd.Series, ends: pd.Series, clock: Clock = real_hours) -> pd.Series:
         """The watched hours from each start to its end."""
-        hours, first, last = np.zeros(len(spells)), starts.to_numpy(), ends.to_numpy()
+        return pd.Series(self._hours(spells, starts.to_numpy(), [ends.to_numpy()], clock)[0], index=spells.index)
+
+    def _hours(self, spells: pd.DataFrame, starts: np.ndarray, ends: Sequence[np.ndarray], clock: Clock) -> Array:
+        """A row for each of the `ends`."""
+        hours = np.zeros((len(ends), len(spells)))
         for periods, places in self.unwatched(spells["tag"]):
-            hours[places] = hours_between(first[places], last[places], periods, clock)
-        return pd.Series(hours, index=spells.index)
+            for row, own in zip(hours, ends, strict=True):
+                row[places] = hours_between(starts[places], own[places], periods, clock)
+        return hours
 
     def revealed_hours(
         self, spells: pd.DataFrame, before: pd.Timestamp | None = None, clock: Clock = real_hours
     ) -> pd.Series:
         """Each spell's exposure, or the part of it before a moment."""
-        hours = pd.Series(0.0, index=spells.index)
+        return pd.Series(self._revealed_hours(spells, [before], clock)[0], index=spells.index)
+
+    def _revealed_hours(self, spells: pd.DataFrame, moments: Sequence[pd.Timestamp | None], clock: Clock) -> Array:
+        """A row for each of the `moments`."""
+
+        def since(starts: np.ndarray, share: str) -> Array:
+            ends = spells[f"{share}_revealed"].to_numpy()
+            cut = [ends if moment is None else np.minimum(ends, moment.as_unit("s").asm8) for moment in moments]
+            return self._hours(spells, starts, cut, clock)
+
+        hours, starts = np.zeros((len(moments), len(spells))), spells["start"].to_numpy()
         for share in _SHARES:
-            if (weights := spells[f"{share}_share"]).any():
-                hours += weights * self.hours(
-                    spells, spells["start"], spells[f"{share}_revealed"].clip(upper=before), clock
-                )
+            if np.nansum(weights := spells[f"{share}_share"].to_numpy()):
+                hours += weights * since(starts, share)
         for share in _SHARES[:2] if len(self.records.activations) else ():
-            tested = spells[[f"{share}_revealed", "start"]].max(axis="columns")
-            moved = spells["trip_revealed"].clip(upper=before)
-            hours += spells[f"{share}_by_trip"] * self.hours(spells, tested, moved, clock)
+            tested = np.fmax(spells[f"{share}_revealed"].to_numpy(), starts)
+            hours += spells[f"{share}_by_trip"].to_numpy() * since(tested, "trip")
         return hours
 
     def revealed_by(self, moment: pd.Timestamp, tags: pd.Series) -> pd.Series:
@@ -160,18 +173,14 @@ class Watch:
     def by_group(self, names: Sequence[str], spells: pd.DataFrame, du: pd.DataFrame) -> dict[str, GroupEvidence]:
         first, last = self.coverage.span if self.coverage else (self.now, self.now)
         years = range(first.year, last.year + 1)
-
-        groups = spells["group"].astype("category")
-
-        def summed(hours: pd.Series) -> pd.Series:
-            return hours.groupby(groups).sum().reindex(names, fill_value=0.0)
-
-        cumulative = [summed(self.revealed_hours(spells, pd.Timestamp(year + 1, 1, 1))) for year in years]
-        hours = np.diff(np.array(cumulative).reshape(len(years), len(names)), axis=0, prepend=0.0)
+        by_year_end = self._revealed_hours(spells, [pd.Timestamp(year + 1, 1, 1) for year in years], real_hours)
+        summed = pd.DataFrame(np.c_[by_year_end.T, spells["exposure_h"]]).groupby(spells["group"].array).sum()
+        *cumulative, totals = summed.reindex(names, fill_value=0.0).to_numpy().T
+        hours = np.diff(np.reshape(cumulative, (len(years), len(names))), axis=0, prepend=0.0)
         # A failed demand can come after the failure logs' last year; it counts in that one.
         counts = du.groupby([du["group"], du["date"].dt.year.clip(years.start, years.stop - 1)]).size().to_dict()
         evidence = {}
-        for index, (name, total) in enumerate(summed(spells["exposure_h"]).items()):
+        for index, (name, total) in enumerate(zip(names, totals, strict=True)):
             by_year = [(counts.get((name, year), 0), float(hours[row, index])) for row, year in enumerate(years)]
             evidence[name] = GroupEvidence(years.start, by_year, sum(count for count, _ in by_year), float(total))
         return evidence

@@ -11,7 +11,7 @@ import pandas as pd
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.records import Records
 from followup.plant.register import Sif
-from followup.plant.schema import among
+from followup.plant.schema import TIME, among
 from followup.plant.structure import is_stopped
 from followup.plant.units import YEAR
 from followup.plant.wording import listed
@@ -95,6 +95,8 @@ def how_found(failure: Any) -> str:
 
 def _next(failures: pd.DataFrame, events: pd.DataFrame, same_day: bool) -> pd.Series:
     """For each failure, in the order of their dates, when its tag's next event came."""
+    if failures.empty or events.empty:
+        return pd.Series(pd.NaT, index=range(len(failures)), dtype=TIME)
     later = events.loc[events["tag"].isin(failures["tag"]), ["tag", "date"]].assign(then=lambda table: table["date"])
     found = failures[["tag", "date"]]
     found = found.assign(date=found["date"].dt.normalize()) if same_day else found
