@@ -4,6 +4,7 @@ import os
 import shutil
 from contextlib import closing
 from dataclasses import dataclass
+from datetime import date
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,11 +12,15 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from followup import sample_data
+from followup.assessment.assess import assess
 from followup.cli import main
+from followup.operations.config import load_config
 from followup.operations.importing import import_files
 from followup.operations.running import run
 from followup.operations.workspace import Workspace
+from followup.reports.formats import as_json
 from followup.store.database import Database
+from followup.store.history import load_plant
 from tests import postgres
 from tests.mail import MailServer
 
@@ -86,6 +91,14 @@ class Command:
     def after_run(self, view, as_of="2025-01-01"):
         self("run", "--quick", "--as-of", as_of)
         return self.show(view)
+
+    def assessed(self, view, as_of="2025-01-01"):
+        """What a run would show. It is much quicker, as it works out only that view and stores nothing."""
+        with closing(Database(os.environ.get("FOLLOWUP_DB", "followup.db"))) as database:
+            workspace = Workspace(database, load_config(None))
+            with workspace.state(plant := workspace.plant_name(None)) as state:
+                register, history = load_plant(state, date.fromisoformat(as_of))
+        return json.loads(as_json(assess(register, history, workspace.config.of(plant).settings).views[view]))
 
 
 @pytest.fixture

@@ -1,11 +1,12 @@
 import io
 
 import openpyxl
+import xlsxwriter
 from openpyxl.comments import Comment
-from openpyxl.styles import Font
+from openpyxl.styles import Font, PatternFill
 
 
-def workbook(merged=(), struck=(), hidden=(), notes=(), **sheets):
+def workbook(merged=(), struck=(), hidden=(), notes=(), fills=(), **sheets):
     book, data = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for title, rows in sheets.items():
@@ -20,5 +21,16 @@ def workbook(merged=(), struck=(), hidden=(), notes=(), **sheets):
             cell.font = Font(strike=True)
     for place, text in notes:
         book.worksheets[0][place].comment = Comment(text, "")
+    for place, colour in fills:
+        book.worksheets[0][place].fill = PatternFill("solid", colour)
     book.save(data)
+    return data.getvalue()
+
+
+def with_text_box(rows, text):
+    with xlsxwriter.Workbook(data := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row.split("|"))
+        sheet.insert_textbox("F2", text)
     return data.getvalue()

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from followup.assessment.alerts.kinds import AlertKind
-from followup.assessment.results.views.database import RECEIPTS, RUNS
+from followup.assessment.results.views.database import RECEIPTS, RUNS, UNREAD
 from followup.operations.corrections import confirm_an_import, dismiss, match, open_rejects
 from followup.operations.exporting import register_in_force
 from followup.operations.running import run
@@ -27,12 +27,18 @@ def draw(visit: Visit) -> None:
     imports, rejects, runs = (view(visit.workspace, name, visit.plant)[0] for name in ("imports", "rejects", "runs"))
     unmatched, files = visit.run.views["unmatched"], headlines.alerted(visit.run, AlertKind.FILE_REFUSED)
     unread = len(rejects) + int((~unmatched["dismissed"]).sum()) + len(files)
+    standing = imports.loc[~imports["withdrawn"], "import"].unique().tolist()
     tabs = st.tabs(["Upload and imports", f"Rejects ({unread:,})", "Runs"])
     with tabs[0]:
         upload.draw(visit.workspace, visit.plant)
         st.download_button(
             "The register in force, to edit and upload", partial(_register, visit), "register.xlsx", on_click="ignore"
         )
+        if len(to_read := view(visit.workspace, "unread", visit.plant)[0]):
+            heading("To be read")
+            caption("No figure reads these texts. Put right what they tell of, and then confirm the import.")
+            visit.table(to_read, UNREAD.brief.split(), "unread", "")
+        _confirmation(visit, standing, expanded=bool(len(to_read)))
         heading("Imports")
         columns = [
             "import",
@@ -48,8 +54,7 @@ def draw(visit: Visit) -> None:
             "withdrawn",
         ]
         visit.table(imports[::-1], columns, "imports", "", "reason")
-        _confirmation(visit, imports.loc[~imports["withdrawn"], "import"].unique().tolist())
-        withdrawal(visit, imports.loc[~imports["withdrawn"], "import"].unique().tolist(), "an import")
+        withdrawal(visit, standing, "an import")
         heading("Receipts")
         receipts = view(visit.workspace, "receipts", visit.plant)[0][::-1]
         visit.table(receipts, RECEIPTS.brief.split(), "receipts", "No import has a receipt yet.", "remarks", rows=10)
@@ -80,13 +85,13 @@ def draw(visit: Visit) -> None:
         visit.table(nights[::-1], list(nights.columns[1:]), "nights", "The nightly job has not run.", rows=10)
 
 
-def _confirmation(visit: Visit, imports: list[int]) -> None:
+def _confirmation(visit: Visit, imports: list[int], expanded: bool) -> None:
     doubts = [
         *headlines.alerted(visit.run, AlertKind.IMPORT_DOUBTED),
         *headlines.alerted(visit.run, AlertKind.RECORDS_MOVED),
     ]
-    if doubts and not visit.barred:
-        with st.expander("Confirm an import that has raised a finding"), st.form("confirm", border=False):
+    if (doubts or expanded) and not visit.barred:
+        with st.expander("Confirm an import that has raised a finding", expanded), st.form("confirm", border=False):
             number, reason = st.selectbox("Import", imports[::-1]), st.text_input("Why it is in order")
             if st.form_submit_button("Confirm"):
                 with explained():

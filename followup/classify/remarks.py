@@ -45,8 +45,8 @@ def _tells_of_failure(clause: Clause) -> bool:
     if clause.subject == "accessory":
         return False
     for at, (written, concept) in enumerate(clause.words):
-        before = concepts[max(at - 3, 0) : at]
-        if "no" in before or "not" in before:
+        before = _before(concepts, at)
+        if _denies(before):
             continue
         if concept == "fail" or written == "DU":
             return True
@@ -69,13 +69,22 @@ def is_understood(clauses: Sequence[Clause]) -> bool:
 
 
 def tells_of_damage(clauses: Sequence[Clause]) -> bool:
-    return any(clause.subject == "device" and not _DAMAGE.isdisjoint(_affirmed(clause)) for clause in clauses)
+    return any(clause.subject in ("device", None) and not _DAMAGE.isdisjoint(_affirmed(clause)) for clause in clauses)
 
 
 def _affirmed(clause: Clause) -> set[str]:
     """The concepts that no denial stands before."""
     concepts = [word.concept for word in clause.words]
-    return {each for at, each in enumerate(concepts) if {"no", "not"}.isdisjoint(concepts[max(at - 3, 0) : at])}
+    return {each for at, each in enumerate(concepts) if not _denies(_before(concepts, at))}
+
+
+def _before(concepts: Sequence[str], at: int) -> Sequence[str]:
+    """Those near enough to bear on a word."""
+    return concepts[max(at - 3, 0) : at]
+
+
+def _denies(concepts: Sequence[str]) -> bool:
+    return "no" in concepts or "not" in concepts
 
 
 def _is_ordinary(clause: Clause) -> bool:

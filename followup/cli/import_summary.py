@@ -2,6 +2,7 @@
 
 from followup.cli.terminal import draw, item, out, say
 from followup.operations.importing import ImportSummary
+from followup.plant.wording import counted
 from followup.reports.document import Table
 from followup.reports.register_change import register_change
 
@@ -31,5 +32,10 @@ def print_import(summary: ImportSummary, dry_run: bool = False) -> None:
         )
     if summary.rejected and not dry_run:
         out("To mend the rejected rows: followup rejects --export rejects.xlsx, and then import that file.")
+    if summary.unread and not dry_run:
+        out(
+            f"{counted(summary.unread, 'text is', 'texts are')} in no figure. Read them with: followup show unread\n"
+            f"If all is in order: followup dismiss --import {summary.number} --reason TEXT"
+        )
     if summary.has_near_misses and not dry_run:
         out("If the suggested names are right: followup match --suggested --reason TEXT")

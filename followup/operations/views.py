@@ -20,13 +20,13 @@ from followup.plant.errors import FollowupError, did_you_mean
 from followup.plant.logs import LOGS
 from followup.plant.states import ActionState
 from followup.plant.units import MONTH
-from followup.plant.wording import spoken
+from followup.plant.wording import listed, spoken
 from followup.store import nights, runs
 from followup.store.commitments import action_history, load_actions, load_deferrals
 from followup.store.hand_records import TIMES, hand_records
 from followup.store.journal import State
 from followup.store.pulls import pull_rows
-from followup.store.receipts import load_receipts
+from followup.store.receipts import doubted_imports, load_receipts
 from followup.store.records import all_sources
 from followup.store.registers import load_accepted, register_files
 from followup.store.rejects import load_rejects
@@ -86,6 +86,13 @@ def _receipts(state: State) -> _Rows:
             "columns_unused": "; ".join(receipt.unused),
             "remarks": " ".join(" ".join(remarks).split()),
         }
+
+
+def _unread(state: State) -> _Rows:
+    for doubted in doubted_imports(state):
+        for each in doubted.receipt.unread:
+            where = {"import": doubted.number, "file": doubted.receipt.file, "column": each.column}
+            yield where | {"about": listed(each.names, 3), "in_rows": each.rows or None, "says": each.text}
 
 
 def _decisions(state: State) -> _Rows:
@@ -178,6 +185,7 @@ _DATABASE_ROWS: dict[str, Callable[[State], _Rows]] = {
     "rejects": _rejects,
     "imports": _imports,
     "receipts": _receipts,
+    "unread": _unread,
     "decisions": _decisions,
     "accepted": _accepted,
     "rules": _rules,

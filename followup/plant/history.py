@@ -173,10 +173,11 @@ def typed(name: str, records: pd.DataFrame) -> pd.DataFrame:
     """Records with every column of their log, in its type."""
     log = LOGS[name]
     full = records.reindex(columns=list(dict.fromkeys([*log.columns, "file", "row", "key", *records.columns])))
-    full["key"] = full["key"].fillna(0)
+    columns = dict(full.items()) | {"key": full["key"].fillna(0)}
     for column in (*log.columns, "file"):
-        full[column] = full[column].astype(TIME) if column in log.times else full[column].astype(TEXT).fillna("")
-    return full
+        own = columns[column]
+        columns[column] = own.astype(TIME) if column in log.times else own.astype(TEXT).fillna("")
+    return pd.DataFrame(columns, copy=False)
 
 
 def source(file: str, row: int) -> str:

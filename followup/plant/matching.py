@@ -77,6 +77,11 @@ def mentions(plant: Plant, text: str) -> dict[str, str]:
     return {name: re.split(r"[.;\n]", text[word.end() :])[0] for name, word in found if name}
 
 
+def said_of(tag: str, text: str) -> list[str]:
+    """What follows a tag in each sentence that has it. Unlike `mentions`, it finds a tag of any form."""
+    return re.findall(rf"(?<![\w-]){re.escape(tag)}(?![\w-])([^.;]*)", text, re.IGNORECASE)
+
+
 def prose_of(log: Log, records: pd.DataFrame) -> pd.Series:
     texts = [records[name] for name, column in log.columns.items() if column.holds == "prose"]
     return reduce(lambda first, second: first + "\n" + second, texts)
@@ -104,9 +109,12 @@ def unknown_names(
 
 class NearMisses:
     def __init__(self, plant: Plant) -> None:
-        self._names = {_skeleton(name): name for name in (*plant.sifs, *plant.tags)}
         self._plant, self._tags = plant, plant.tags
         self._searches = 0
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {_skeleton(name): name for name in (*self._plant.sifs, *self._tags)}
 
     def meant(self, name: str) -> str | None:
         """The known name that this one differs from only in its signs, its zeros, a prefix or words that follow it.

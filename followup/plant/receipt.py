@@ -1,8 +1,18 @@
 """What an import did with one sheet. Its rows add up, and each of its columns is used or named."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from followup.plant.wording import shortened
+from followup.plant.wording import counted, shortened
+
+
+class Unread(NamedTuple):
+    """A text that no figure reads. `column` is its header, or what else it stands in, and `names` what it is about."""
+
+    column: str
+    text: str
+    rows: str
+    names: list[str]
 
 
 @dataclass(frozen=True)
@@ -14,6 +24,8 @@ class Receipt:
 
     Some doubts tell of trouble that no figure can take in. `questioned` has the place of such a doubt, the name that
     its rows are about, and the keys of their records. A note, or a table of the register, has no keys.
+
+    `unread` is filled in only where the settings ask for it, and waits for someone to confirm the import.
     """
 
     file: str
@@ -31,6 +43,7 @@ class Receipt:
     partial: str = ""
     layout: str = ""
     questioned: list[tuple[int, str, list[int]]] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.rows != self.added + self.unchanged + self.revised + self.rejected + sum(self.left_out.values()):
@@ -67,4 +80,9 @@ class Receipt:
             *[f"{self.partial} It vouches for no quiet time."] * bool(self.partial),
             *self.doubts,
             *[f"Not understood, and so taken as not done: {', '.join(words[:10])}."] * bool(words),
+            *[f"No figure reads {counted(len(self.unread), 'text')} in it."] * bool(self.unread),
         ]
+
+    @property
+    def is_only_unread(self) -> bool:
+        return bool(self.unread) and len(self.concerns) == 1

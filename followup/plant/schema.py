@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -42,10 +42,17 @@ class Schema:
     def of_rows(self, rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
         import pandas as pd
 
-        rows = list(rows)
+        if not (rows := list(rows)):
+            return self._empty.copy()
         if odd := next((row.keys() ^ self.columns.keys() for row in rows if row.keys() != self.columns.keys()), None):
             raise SchemaError(f"A row of the table '{self.name}' lacks or adds {sorted(odd)}.")
         return self.checked(pd.DataFrame(rows, columns=list(self.columns)))
+
+    @cached_property
+    def _empty(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return self.checked(pd.DataFrame([], columns=list(self.columns)))
 
     def _check_texts(self, name: str, column: "pd.Series") -> None:
         if unknown := set(column.array.unique().dropna()) - set(self.columns[name]):

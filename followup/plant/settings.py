@@ -28,6 +28,11 @@ class Settings(BaseModel):
         default=(), description="Functional-location prefixes that the logs put before a tag."
     )
     rules: dict[str, Any] = Field(default={}, description="A file with the site's own classification rules and words.")
+    confirm_unread: bool = Field(
+        default=False,
+        description="List each remark, column and sheet of an import that no figure reads, and call no SIF ok until "
+        "someone has confirmed what is about it.",
+    )
 
     rate_model: RateModel = Field(
         default="apos", description="How DU rates are updated: apos, periodised or hierarchical."

@@ -68,7 +68,7 @@ def _plain_columns(frame: pd.DataFrame) -> dict[str, list[Any]]:
         column = frame[name]
         if column.dtype.kind == "M":
             column = column.dt.strftime("%Y-%m-%d" if field(name).type is Type.DAY else "%Y-%m-%dT%H:%M:%S")
-        columns[name] = column.astype(object).where(column.notna(), None).tolist()
+        columns[name] = column.to_numpy(object, na_value=None).tolist()
     return columns
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Row, insert, select
 
 from followup.plant.history import DoubtedImport
 from followup.plant.logs import LOGS
-from followup.plant.receipt import Receipt
+from followup.plant.receipt import Receipt, Unread
 from followup.store import tables
 from followup.store.journal import State
 
@@ -19,7 +19,9 @@ def save_receipts(state: State, receipts: Iterable[Receipt], unattended: bool) -
             "entry_id": state.entry,
             "position": position,
             "layout": receipt.layout,
-            "doubted": bool(receipt.partial or receipt.questioned or (unattended and receipt.concerns)),
+            "doubted": bool(
+                receipt.partial or receipt.questioned or receipt.unread or (unattended and receipt.concerns)
+            ),
             "content": asdict(receipt),
         }
         for position, receipt in enumerate(receipts)
@@ -28,19 +30,23 @@ def save_receipts(state: State, receipts: Iterable[Receipt], unattended: bool) -
         state.connection.execute(insert(tables.receipts), rows)
 
 
+def _receipt(content: dict[str, Any]) -> Receipt:
+    return Receipt(**content | {"unread": [Unread(*each) for each in content.get("unread", ())]})
+
+
 def load_receipts(state: State) -> list[tuple[int, Receipt]]:
     """Each with its import's number, withdrawn ones included."""
     receipts, journal = tables.receipts.c, tables.journal.c
     query = select(receipts.entry_id, receipts.content).order_by(receipts.entry_id, receipts.position)
     query = query.where(receipts.entry_id == journal.id, journal.plant_id == state.plant_id, journal.id <= state.entry)
-    return [(number, Receipt(**content)) for number, content in state.connection.execute(query)]
+    return [(number, _receipt(content)) for number, content in state.connection.execute(query)]
 
 
 def doubted_imports(state: State) -> list[DoubtedImport]:
     """Those that nobody has dismissed, with the doubts that still stand.
 
     A later import of the same layout supersedes a doubt, but one about a record stands until that record is revised.
-    One about a note beside a log stands, as the next export may well be of other years.
+    One about a note beside a log stands, as the next export may well be of other years. So does what is unread.
     """
     receipts, confirmed = tables.receipts.c, tables.confirmed_imports.c
     later = tables.receipts.alias().c
@@ -52,7 +58,7 @@ def doubted_imports(state: State) -> list[DoubtedImport]:
     query = query.where(receipts.doubted, state.covers(receipts.entry_id), receipts.entry_id.not_in(dismissed))
     found = []
     for number, content, is_old in state.connection.execute(query.order_by(receipts.entry_id, receipts.position)).all():
-        receipt = Receipt(**content)
+        receipt = _receipt(content)
         revised = _revised_since(state, number, receipt)
         lasting = not is_old or receipt.table in (None, *LOGS)
         standing = [each for each in receipt.questioned if (set(each[2]) - revised if each[2] else lasting)]

@@ -280,3 +280,13 @@ def test_a_remedy_that_leaves_the_fault_tolerance_short_is_no_cure():
     remedies = views(plant([group(lambda_du=3e-7)], [sif(sil=3)]))["remedies"]
     assert ((remedies["upper"] < remedies["limit"]) & ~remedies["hft_ok"]).any()
     assert not remedies.loc[~remedies["hft_ok"], "cures"].any()
+
+
+def test_a_shorter_interval_is_not_put_down_to_demands_that_there_were_none_of():
+    # The prior is exponential, so it meets its limit with a probability of 1 − exp(−2.3/1.5) = 78%.
+    register = plant([group(lambda_du=1.5e-6)], [sif(sil=2)])
+    result = views(register, history(tests=[proof("2023-12-01")]), shorten_below=0.85)
+    assert row(result, "sifs")["verdict"] == "ok"
+    own = result["alerts"].query("kind == 'interval_too_long'")
+    assert len(own) == 1
+    assert "demands" not in own["cause"].item()

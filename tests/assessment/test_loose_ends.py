@@ -3,7 +3,7 @@
 import pytest
 
 from tests.conftest import REGISTER
-from tests.workbooks import workbook
+from tests.workbooks import with_text_box, workbook
 
 TAGS = ("PT-1", "PT-2", "XV-1", "XV-2")
 PASSES = "".join(f"{tag},{year}-06-01,pass,\n" for year in (2023, 2024) for tag in TAGS)
@@ -19,7 +19,7 @@ def plant(followup):
 
 
 def unverified(followup):
-    verdicts = {row["sif"]: row["verdict"] for row in followup.after_run("sifs")}
+    verdicts = {row["sif"]: row["verdict"] for row in followup.assessed("sifs")}
     assert set(verdicts.values()) <= {"ok", "unverified"}
     return sorted(name for name, verdict in verdicts.items() if verdict == "unverified")
 
@@ -39,8 +39,12 @@ def unverified(followup):
 def test_a_remark_that_takes_from_a_pass_is_put_to_the_user(plant, remark):
     assert "row 2" in plant.load("more.csv", f'{HEADER}XV-2,2024-12-01,pass,"{remark}"\n').err
     assert unverified(plant) == ["SIF-2"]
-    assert remark in next(row["reason"] for row in plant.show("sifs") if row["sif"] == "SIF-2")
-    assert [each["subjects"] for each in plant.show("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, tests"]
+    assert remark in next(row["reason"] for row in plant.assessed("sifs") if row["sif"] == "SIF-2")
+
+
+def test_it_is_one_finding_until_the_import_is_confirmed(plant):
+    plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Solenoid only\n")
+    assert [each["subjects"] for each in plant.after_run("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, tests"]
     plant("dismiss", "--import", 3, "--reason", "It was stroked")
     assert unverified(plant) == []
 
@@ -281,6 +285,12 @@ def test_remarks_that_single_a_tag_out_are_put_to_the_user_whatever_their_words(
     assert unverified(plant) == sifs
 
 
+def test_damage_that_names_no_part_is_the_tags_own(plant):
+    said = {("XV-2", 2020): "No movement on trip. New SOV fitted"}
+    plant.load("more.csv", history("Work done", lambda tag, year: said.get((tag, year), "Function test")))
+    assert unverified(plant) == ["SIF-2"]
+
+
 def test_a_tags_own_description_does_not_single_it_out(plant):
     plant.load("more.csv", history("Service", lambda tag, year: "glycol reboiler inlet" if tag == "XV-2" else "Inlet"))
     assert unverified(plant) == []
@@ -313,7 +323,7 @@ def test_so_is_a_figure_that_is_unlike_the_tags_others(plant, header, usual, odd
 def test_a_time_limit_above_the_table_holds_for_its_rows(plant, limit, awaiting):
     rows = history("Closing time (s)", lambda tag, year: 20 if (tag, year) == ("XV-2", 2023) else 12)
     plant.load("more.csv", f"Valves shall close within {limit}\n{rows}")
-    assert [row["tag"] for row in plant.after_run("review")] == awaiting
+    assert [row["tag"] for row in plant.assessed("review")] == awaiting
 
 
 @pytest.mark.parametrize(
@@ -351,13 +361,15 @@ def test_so_is_a_removed_bypass_whose_remark_hands_it_on(plant, comment, sifs):
         ("2024-07-01,Seized open. Moved to next shutdown,cancelled,", ["SIF-2"]),
         ("2024-05-01,Seized open. Moved to next shutdown,cancelled,", []),
         ("2024-07-01,Seized open. Duplicate,cancelled,", []),
+        ("2024-03-01,Did not close on test,cancelled,2024-03-02", ["SIF-2"]),
+        ("2024-03-01,Label missing,cancelled,2024-03-02", []),
         ("2024-07-01,Painting moved to next shutdown,cancelled,", []),
     ],
 )
 def test_a_failure_whose_repair_has_only_moved_holds_its_sif_back_until_a_test(plant, row, sifs):
     plant.load("notifications.csv", f"id,tag,date,description,status,restored\n1,XV-2,{row}\n")
     assert unverified(plant) == sifs
-    assert all("review" in each["remedy"] for each in plant.show("findings") if "SIF-2" in each["subjects"])
+    assert all("review" in each["remedy"] for each in plant.after_run("findings") if "SIF-2" in each["subjects"])
 
 
 @pytest.mark.parametrize(("status", "sifs"), [("Handed to projects", ["SIF-1"]), ("completed", [])])
@@ -421,6 +433,7 @@ def test_a_column_of_a_sil_sheet_can_ask_for_more_than_its_row_gives(from_sheet,
         ("Assumptions:\n1. Proof test coverage is 100% for valves", []),
         ("Rates are from the handbook\nPrepared: KL,Checked: RT", []),
         ("Note: diagnostic coverage is 60% and the MTTR 8 h", []),
+        ("Basis: valve proof tests reveal 70% of DU failures", ["SIF-1", "SIF-2"]),
         ("Note: the MTTR of SIF-2 is 3 months", ["SIF-2"]),
     ],
 )
@@ -453,8 +466,10 @@ def test_a_loops_number_or_a_sifs_description_will_do_for_what_is_still_open(fro
 def test_a_class_that_the_rules_dispute_stands_but_holds_its_sif_back_until_it_is_reviewed(plant):
     plant.load("notifications.csv", "id,tag,date,description,class\n1,XV-2,2024-03-01,Failed to close on test,S\n")
     assert unverified(plant) == ["SIF-2"]
-    assert [row["class"] for row in plant.show("failures")] == ["S"]
-    assert [each["subjects"] for each in plant.show("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, failures"]
+    assert [row["class"] for row in plant.assessed("failures")] == ["S"]
+    assert [each["subjects"] for each in plant.after_run("findings") if "SIF-2" in each["subjects"]] == [
+        "SIF-2, failures"
+    ]
     plant("review", "1", "--class", "S", "--reason", "It was the bypass valve")
     assert unverified(plant) == []
 
@@ -478,7 +493,7 @@ def test_a_note_that_tells_of_a_tag_stands_until_it_is_confirmed_and_comes_up_on
     load(15, "Exported by the planner on Monday")
     assert unverified(plant) == sifs
     if sifs:
-        assert len([each for each in plant.show("findings") if "Import" in each["cause"]]) == 1
+        assert len([each for each in plant.after_run("findings") if "Import" in each["cause"]]) == 1
         plant("dismiss", "--import", 3, "--reason", "It is in the log")
         load(16, note)
         assert unverified(plant) == []
@@ -490,6 +505,7 @@ def test_a_note_that_tells_of_a_tag_stands_until_it_is_confirmed_and_comes_up_on
         ("PSV lifted. Field op shut the inlet by hand", ["SIF-1"]),
         ("Tripped four times that week", ["SIF-1"]),
         ("Also 19/3 and 27/6", ["SIF-1"]),
+        ("19.03.2024\n27.06.2024\n14.08.2024", ["SIF-1"]),
         ("Both valves closed, restarted at 13:00", []),
     ],
 )
@@ -507,16 +523,17 @@ def test_a_loop_test_that_left_its_valves_out_is_put_to_the_user(plant, last, si
 
 
 @pytest.mark.parametrize(("signed", "sifs"), [("", ["SIF-1"]), ("JH", [])])
-def test_a_signature_is_no_end_of_a_bypass_but_its_lack_is_a_doubt(plant, signed, sifs):
+@pytest.mark.parametrize("header", ["Reinstated (sign)", "Normalised by"])
+def test_a_signature_is_no_end_of_a_bypass_but_its_lack_is_a_doubt(plant, header, signed, sifs):
     rows = f"PT-2,2024-06-01 08:00,2024-06-01 09:00,MK\nPT-1,2024-07-01 08:00,2024-07-01 09:00,{signed}\n"
-    plant.load("bypasses.csv", f"Tag,From,To,Reinstated (sign)\n{rows}")
+    plant.load("bypasses.csv", f"Tag,From,To,{header}\n{rows}")
     assert unverified(plant) == sifs
 
 
 @pytest.mark.parametrize(("lasted", "verdict"), [("3 hours", "ok"), ("4 shifts", "cannot_act")])
 def test_a_bypass_with_no_end_ends_by_its_duration_if_that_is_understood(plant, lasted, verdict):
     plant.load("bypasses.csv", f"tag,start,Duration\nPT-1,2024-07-01,{lasted}\n")
-    assert {row["sif"]: row["verdict"] for row in plant.after_run("sifs")}["SIF-1"] == verdict
+    assert {row["sif"]: row["verdict"] for row in plant.assessed("sifs")}["SIF-1"] == verdict
 
 
 @pytest.mark.parametrize(("day", "sifs"), [("2024-07-02", ["SIF-1"]), ("2024-05-02", [])])
@@ -533,7 +550,7 @@ def test_trips_under_nearly_a_sifs_description_hold_it_back(from_sheet):
 
 def test_a_questioned_row_holds_nothing_back_before_its_day(plant):
     plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Solenoid only\n")
-    assert {row["verdict"] for row in plant.after_run("sifs", "2024-11-30")} == {"ok"}
+    assert {row["verdict"] for row in plant.assessed("sifs", "2024-11-30")} == {"ok"}
 
 
 @pytest.mark.parametrize(
@@ -572,6 +589,9 @@ def test_a_grave_record_that_is_of_no_known_equipment_may_be_any_sifs(from_sheet
         ("tests", ["Item|Instrument|Owner", "1|PT-1101|Operations"], []),
         ("bypasses", ["Item|Instrument|Owner", "1|PT-1101|Operations"], ["SIF-1"]),
         ("sil", ["Parameter|Value", "Proof test effectiveness of valves|0.6"], ["SIF-1", "SIF-2"]),
+        ("sil", ["Rev|Change", "B|SIF-1 raised to SIL 2"], ["SIF-1"]),
+        ("sil", ["Rev|Change", "B|SIF-2 raised to SIL 2"], []),
+        ("sil", ["Rev|Change", "B|The inlet trip is raised to SIL 3"], ["SIF-1", "SIF-2"]),
         ("sil", ["Scenario|Safeguard|Gap", "Overpressure|PAHH-1101|10", "Carry-over|LAHH-2201|400"], ["SIF-2"]),
     ],
 )
@@ -595,7 +615,7 @@ def test_several_trips_that_only_notifications_tell_of_must_be_logged(plant, cou
 def test_a_failed_test_holds_back_the_sifs_that_it_would_stop_until_a_repair_is_on_record(plant):
     plant.load("more.csv", f"{HEADER}PT-1,2024-12-01,fail,\n")
     assert unverified(plant) == ["SIF-1"]
-    assert [each["cause"] for each in plant.show("findings") if "SIF-1" in each["subjects"]] == ["Failure of PT-1"]
+    assert [each["cause"] for each in plant.after_run("findings") if "SIF-1" in each["subjects"]] == ["Failure of PT-1"]
     plant("record", "repair", "PT-1", "--date", "2024-12-02")
     assert unverified(plant) == []
 
@@ -610,4 +630,48 @@ def test_so_does_a_notification_with_no_end_in_a_log_that_gives_the_ends(plant, 
 @pytest.mark.parametrize("code", ["STUCK", "Z17"])
 def test_a_sites_own_failure_code_on_a_pass_is_not_passed_over(plant, code):
     plant.load("more.csv", history("Problem code", lambda tag, year: code * (tag == "XV-2" and year > 2022)))
+    assert unverified(plant) == ["SIF-2"]
+
+
+@pytest.mark.parametrize(("own", "sifs"), [("NOEX DEFR", ["SIF-2"]), ("EXEC", [])])
+def test_nor_is_its_own_status_beside_one_that_is_known(plant, own, sifs):
+    rows = history(
+        "System status,User status", lambda tag, year: f"TECO CNF,{own if tag == 'XV-2' and year > 2022 else 'EXEC'}"
+    )
+    plant.load("more.csv", rows)
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("seconds", "sifs"), [(52, ["SIF-1"]), (25, [])])
+def test_a_time_limit_in_the_register_holds_for_the_test_log(from_sheet, seconds, sifs):
+    plant = from_sheet("Max closing time (s)", "30", "60")
+    plant.load(
+        "more.csv", f"tag,date,result,Closing time (s)\nXV-1101,2024-12-01,OK,{seconds}\nXV-2201,2024-12-01,OK,52"
+    )
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("state", "sifs"), [("Forced", ["SIF-1"]), ("ON", ["SIF-1"]), ("Normal", [])])
+def test_a_bypass_that_has_ended_and_is_still_shown_as_on_is_put_to_the_user(plant, state, sifs):
+    plant.load("bypasses.csv", f"tag,start,end,Current value\nPT-1,2024-07-01,2024-07-02,{state}")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("fills", "sifs"),
+    [
+        ({"C3": "FF0000"}, ["SIF-2"]),
+        ({"B3": "FFC7CE", "B2": "00B050"}, ["SIF-2"]),
+        ({"C3": "00B050", "A1": "FF0000"}, []),
+        ({"A2": "FF0000", "A3": "FF0000"}, []),
+    ],
+)
+def test_so_is_a_pass_that_stands_out_in_red(plant, fills, sifs):
+    rows = ["Tag|Date|Result", "PT-1|2024-12-01|pass", "XV-2|2024-12-01|pass"]
+    plant.load("more.xlsx", workbook(Log=rows, fills=fills.items()))
+    assert unverified(plant) == sifs
+
+
+def test_a_text_box_is_a_note(plant):
+    plant.load("more.xlsx", with_text_box(["Tag|Date|Result", "PT-1|2024-12-01|pass"], "NB!\nXV-2 is stuck open"))
     assert unverified(plant) == ["SIF-2"]

@@ -305,6 +305,19 @@ def test_advice_is_put_into_force_with_a_button(sample, visit):
     ]
 
 
+def test_what_no_figure_reads_is_shown_as_text_and_confirmed_on_the_data_page(followup, visit):
+    followup.write("followup.toml", "confirm_unread = true")
+    followup.register()
+    followup.load("tests.csv", "tag,date,result,Rig\nXV-1,2024-12-01,pass,<b>zork</b>\n")
+    followup.after_run("sifs")
+    assert re.findall(r"followup \w+|--\w+", text(visit("overview"))) == []
+    app = visit("data")
+    assert "<b>zork</b>" in text(app)
+    labelled(app.text_input, "Why it is in order").set_value("It is the rig's name")
+    ran(labelled(app.button, "Confirm").click())
+    assert followup.show("unread") == []
+
+
 @pytest.mark.parametrize("page", ["overview", "alerts"])
 def test_a_page_does_not_send_its_reader_to_the_terminal(sample, visit, page):
     sample.load("tests.csv", "tag,date,result\nNOPE-1,2025-12-01,pass\nXV-1,never,pass\n", status=3)

@@ -26,7 +26,7 @@ REDUNDANT = (0.95 * 5e-7 * YEAR) ** 2 + (0.95 * 2e-6 * YEAR) ** 2 / 3 + (0.05 * 
 
 
 def designed(followup):
-    return {row["sif"]: row["pfd_design"] for row in followup.after_run("sifs")}
+    return {row["sif"]: row["pfd_design"] for row in followup.assessed("sifs")}
 
 
 def test_a_sil_sheet_needs_no_option_and_says_what_was_derived(followup):
@@ -60,7 +60,7 @@ def test_the_trades_names_for_coverage_mission_time_and_risk_reduction(followup)
         "sil.csv",
         "SIF,Required RRF,Demand rate,Final element,λDU,TI,Cpt,Mission time\nSIF-1,80,0.1/y,XV-1,2e-6/h,1 y,90%,10 y\n",
     )
-    sif = followup.after_run("sifs")[0]
+    sif = followup.assessed("sifs")[0]
     assert (sif["pfd_design"], sif["pfd_limit"], sif["verdict"]) == (near(1.648122e-2), near(1 / 80), "failing")
 
 

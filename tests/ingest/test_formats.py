@@ -171,7 +171,7 @@ FILES = {
 
 def classified(followup):
     return [
-        [row[name] for name in ("id", "tag", "date", "description", "class")] for row in followup.after_run("failures")
+        [row[name] for name in ("id", "tag", "date", "description", "class")] for row in followup.assessed("failures")
     ]
 
 
@@ -194,7 +194,7 @@ def test_a_stray_quote_swallows_no_row(followup):
         "n.csv",
         'id,tag,date,description\n1,XV-1,2023-01-01,"Open lamp\n2,XV-1,2023-02-01,Leak at 2"\n3,XV-2,2023-03-01,"Two\nlines, here"\n',
     )
-    assert [row["description"] for row in followup.after_run("failures")] == [
+    assert [row["description"] for row in followup.assessed("failures")] == [
         '"Open lamp',
         'Leak at 2"',
         "Two\nlines, here",
@@ -241,7 +241,7 @@ def test_a_file_that_cannot_be_read_is_named_with_its_cause_and_nothing_goes_in(
     ).err
     assert f"{name}: " in error
     assert cause in error
-    assert followup.after_run("failures") == []
+    assert followup.assessed("failures") == []
 
 
 def test_a_workbook_with_a_cell_in_its_far_corner_is_refused_before_it_is_loaded(followup):

@@ -25,18 +25,18 @@ def test_a_bad_row_is_rejected_with_file_row_and_cause_and_the_rest_goes_in(foll
     rejects = followup.show("rejects")
     assert [(reject["file"], reject["row"]) for reject in rejects] == [("tests.csv", row) for row in range(3, 9)]
     assert all(cause in reject["cause"] for cause, reject in zip(causes, rejects, strict=True))
-    assert [failure["tag"] for failure in followup.after_run("failures")] == ["XV-2"]
+    assert [failure["tag"] for failure in followup.assessed("failures")] == ["XV-2"]
 
 
 def test_ambiguous_dates_stop_the_import_until_the_order_is_given(followup):
     assert "--date-order" in followup.load("demands.csv", "sif,time\nSIF-1,01/02/2023\n", status=1).err
     followup("import", "demands.csv", "--date-order", "mdy")
-    assert followup.after_run("demands")[0]["time"] == "2023-01-02T00:00:00"
+    assert followup.assessed("demands")[0]["time"] == "2023-01-02T00:00:00"
 
 
 def test_a_date_column_and_a_time_column_make_one_moment(followup):
     followup.load("trips.csv", "SIF;Date;Time\nSIF-1;01.02.2023;08:00\nSIF-1;01.02.2023;15:30:10\nSIF-1;02.02.2023;\n")
-    assert [row["time"] for row in followup.after_run("demands")] == [
+    assert [row["time"] for row in followup.assessed("demands")] == [
         "2023-02-01T08:00:00",
         "2023-02-01T15:30:10",
         "2023-02-02T00:00:00",
@@ -46,7 +46,7 @@ def test_a_date_column_and_a_time_column_make_one_moment(followup):
 def test_times_with_and_without_zones_mix(followup):
     followup.write("followup.toml", 'timezone = "Europe/Oslo"')
     followup.load("demands.csv", "sif,time\nSIF-1,2023-07-01T10:00:00Z\nSIF-1,2023-07-01 12:05\n")
-    assert followup.after_run("sifs")[0]["demands"] == 1
+    assert followup.assessed("sifs")[0]["demands"] == 1
 
 
 def test_one_work_order_may_cover_many_tags_even_across_files(followup):
@@ -59,7 +59,7 @@ def test_one_work_order_may_cover_many_tags_even_across_files(followup):
         "1 added, 1 unchanged"
         in followup.load("tests.csv", "id,tag,date,result\n8,PT-1,2023-01-02,pass\n8,PT-2,2023-01-02,pass\n").out
     )
-    assert len(followup.after_run("failures")) == 1
+    assert len(followup.assessed("failures")) == 1
 
 
 TEST, NOTE = "id,tag,date,result\n", "id,tag,date,failure_mode,detection_method\n"
@@ -91,14 +91,14 @@ def test_a_retest_or_an_orders_next_tag_is_a_new_record_and_a_correction_is_not(
     for rows in exports:
         followup.load("export.csv", header + rows)
     assert "0 added" in followup.load("again.csv", f"{header}{exports[-1]}\n").out
-    assert [row["tag"] for row in followup.after_run("failures") if row["class"] == "DU"] == failed
+    assert [row["tag"] for row in followup.assessed("failures") if row["class"] == "DU"] == failed
 
 
 def test_an_old_file_does_not_bring_back_a_record_that_was_corrected_bit_by_bit(followup):
     rows = ["7,XV-1,2023-01-01,FTC,Test", "7,XV-2,2023-01-01,FTC,Test", "7,XV-2,2023-05-01,DOP,Test"]
     for number in (0, 1, 2, 0, 1):
         followup.load(f"{number}.csv", NOTE + rows[number])
-    assert [(row["tag"], row["failure_mode"]) for row in followup.after_run("failures")] == [("XV-2", "DOP")]
+    assert [(row["tag"], row["failure_mode"]) for row in followup.assessed("failures")] == [("XV-2", "DOP")]
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_an_old_file_does_not_bring_back_a_record_that_was_corrected_bit_by_bit(
 def test_a_partial_test_stands_beside_its_orders_proof_test_unless_it_corrects_it(followup, exports, last_proof_test):
     for rows in exports:
         followup.load("tests.csv", f"id,tag,date,result,kind\n{rows}")
-    assert followup.after_run("tags")[0]["last_proof_test"] == last_proof_test
+    assert followup.assessed("tags")[0]["last_proof_test"] == last_proof_test
 
 
 @pytest.mark.parametrize("found", ["Fail", "Failed (stuck)", "R"])
@@ -122,7 +122,7 @@ def test_a_failure_as_found_counts_whatever_the_result_column_says(followup, fou
     followup.write("site.toml", '[tests.values.result]\nR = "fail"')
     rows = f"XV-1,2023-01-01,{found},Pass\nXV-2,2023-01-01,10.2 s,Pass\nPT-1,2023-01-01,Pass,\n"
     followup.load("tests.csv", f"tag,date,As found,Result\n{rows}")
-    assert [row["tag"] for row in followup.after_run("failures")] == ["XV-1"]
+    assert [row["tag"] for row in followup.assessed("failures")] == ["XV-1"]
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_failure_as_found_counts_whatever_the_result_column_says(followup, fou
 def test_a_column_of_times_is_found_however_it_is_headed_and_written(followup, header, form):
     rows = "".join(f"SIF-1;01.02.2023;{form.format(clock)}\n" for clock in ("08:15", "17:40"))
     followup.load("demands.csv", f"SIF;Date;{header}\n{rows}")
-    assert [row["time"][11:16] for row in followup.after_run("demands")] == ["08:15", "17:40"]
+    assert [row["time"][11:16] for row in followup.assessed("demands")] == ["08:15", "17:40"]
 
 
 def test_a_bypass_log_with_no_known_end_column_says_so(followup):
@@ -151,7 +151,7 @@ def test_of_two_rows_that_contradict_each_other_the_failure_is_kept_and_the_othe
         status=3,
     ).out
     assert "1 added, 1 unchanged, 0 revised, 1 rejected" in summary
-    assert len(followup.after_run("failures")) == 1
+    assert len(followup.assessed("failures")) == 1
 
 
 def test_an_open_bypass_is_closed_by_a_later_export(followup):
@@ -168,9 +168,9 @@ def test_a_sites_columns_codes_and_date_format_go_in_a_mapping_and_a_dry_run_sho
     followup.write("export.csv", "Nr;Objekt;Tag;Code;Schicht\n1;XV-1;010223;20;B\n")
     shown = " ".join(followup("import", "export.csv", "--mapping", "site.toml", "--dry-run").out.split())
     assert "Objekt tag Tag date Code failure_mode Schicht kept with the record" in shown
-    assert followup.after_run("failures") == []
+    assert followup.assessed("failures") == []
     followup("import", "export.csv", "--mapping", "site.toml")
-    assert [(row["date"], row["class"]) for row in followup.after_run("failures")] == [("2023-02-01", "S")]
+    assert [(row["date"], row["class"]) for row in followup.assessed("failures")] == [("2023-02-01", "S")]
 
 
 def test_a_mapping_with_a_misspelt_field_is_refused(followup):
@@ -208,7 +208,7 @@ def test_a_sensors_trips_reach_a_sif_that_is_added_later(followup):
     followup.write("site.toml", EVENTS)
     followup.load("log.csv", "time,tag,event\n2024-03-01 10:00,PT-1,TRIP\n", "--mapping", "site.toml")
     followup.register(sifs=REGISTER["sifs.csv"] + "SIF-3,1,0.1/y,PT-1,XV-2\n")
-    assert {row["sif"] for row in followup.after_run("sifs") if row["demands"]} == {"SIF-1", "SIF-3"}
+    assert {row["sif"] for row in followup.assessed("sifs") if row["demands"]} == {"SIF-1", "SIF-3"}
 
 
 BAD = "tag,date,result,comment\nXV-1,2023-01-01,pass,\nXV-2,2023-02-31,fail,=stuck\n"
@@ -221,7 +221,7 @@ def test_rejected_rows_go_out_in_a_workbook_and_come_back_mended(followup):
     book.active["B2"] = "2023-02-28"
     book.save("mend.xlsx")
     assert "1 earlier rejects mended" in followup("import", "mend.xlsx").out
-    assert (followup.show("rejects"), followup.after_run("failures")[0]["description"]) == ([], "=stuck")
+    assert (followup.show("rejects"), followup.assessed("failures")[0]["description"]) == ([], "=stuck")
 
 
 def test_rejected_rows_come_back_from_csv_with_their_text_as_it_was(followup):
@@ -230,7 +230,7 @@ def test_rejected_rows_come_back_from_csv_with_their_text_as_it_was(followup):
     followup.load(
         "mend.csv", (followup.folder / "mend.csv").read_bytes().replace(b"XV-2,2023-02-31", b"XV-2,2023-02-28")
     )
-    assert (followup.show("rejects"), followup.after_run("failures")[0]["description"]) == ([], "=stuck")
+    assert (followup.show("rejects"), followup.assessed("failures")[0]["description"]) == ([], "=stuck")
 
 
 def test_mending_the_file_itself_settles_its_reject_but_another_export_of_that_name_does_not(followup):
@@ -263,7 +263,7 @@ def test_a_test_of_a_whole_sif_is_one_of_each_of_its_tags(followup):
 def test_a_trip_is_spurious_only_where_its_row_says_just_that(followup, header, cells, kinds):
     rows = "".join(f"SIF-1,2024-0{month}-01,{cell}\n" for month, cell in enumerate(cells, start=1))
     followup.load("demands.csv", f"sif,time,{header}\n{rows}")
-    assert [row["kind"] for row in followup.after_run("demands")] == kinds
+    assert [row["kind"] for row in followup.assessed("demands")] == kinds
 
 
 @pytest.mark.parametrize(
@@ -311,10 +311,10 @@ def test_permits_that_follow_each_other_are_one_bypass(followup):
 def test_a_plain_date_beside_the_date_done_is_only_the_plan(followup):
     rows = "XV-1,2023-01-31,2023-01-20,pass\nXV-1,2024-01-31,,pass\n"
     assert "1 rejected" in followup.load("tests.csv", f"Tag,Date,Date done,Result\n{rows}", status=3).out
-    assert {row["tag"]: row["last_proof_test"] for row in followup.after_run("due")}["XV-1"] == "2023-01-20"
+    assert {row["tag"]: row["last_proof_test"] for row in followup.assessed("due")}["XV-1"] == "2023-01-20"
 
 
 @pytest.mark.parametrize(("status", "last"), [("COMP", "2024-01-31"), ("NEXE", None)])
 def test_an_order_that_is_closed_as_not_executed_is_no_test(followup, status, last):
     followup.load("tests.csv", f"Tag,Date,Result,System status,User status\nXV-1,2024-01-31,pass,TECO PRC,{status}\n")
-    assert {row["tag"]: row["last_proof_test"] for row in followup.after_run("due")}["XV-1"] == last
+    assert {row["tag"]: row["last_proof_test"] for row in followup.assessed("due")}["XV-1"] == last

@@ -20,11 +20,11 @@ def site(followup):
 
 
 def failures(site):
-    return [(row["tag"], row["date"][:10]) for row in site.after_run("failures") if row["class"] == "DU"]
+    return [(row["tag"], row["date"][:10]) for row in site.assessed("failures") if row["class"] == "DU"]
 
 
 def last_tests(site):
-    return {row["tag"]: row["last_proof_test"][:10] for row in site.after_run("tags") if row["last_proof_test"]}
+    return {row["tag"]: row["last_proof_test"][:10] for row in site.assessed("tags") if row["last_proof_test"]}
 
 
 def kinds_of_alert(site):
@@ -94,7 +94,7 @@ def test_an_unknown_status_is_open_and_is_listed_with_its_count(site):
     rows = "".join(f"{n},XV-1,2023-0{n}-01,FTC,Inspection,Parked\n" for n in (1, 2))
     said = site.load("orders.csv", "id,tag,date,failure_mode,detection_method,status\n" + rows).out
     assert "'Parked' (2)" in said
-    assert [row["open"] for row in site.after_run("failures")] == [True, True]
+    assert [row["open"] for row in site.assessed("failures")] == [True, True]
 
 
 @pytest.mark.parametrize(("status", "counts"), [("NOCO CANC ORAS", True), ("NOCO DLFL", False), ("Cancelled", False)])
@@ -117,7 +117,7 @@ def test_a_test_that_was_not_done_is_no_test_but_its_failure_counts(site):
 @pytest.mark.parametrize("row", ["XV-1,2024-01-01,2024-01-03,", "XV-1,2024-01-01,2024-01-03,still on"])
 def test_a_bypass_is_on_until_it_is_really_removed(site, row):
     site.load("overrides.csv", f"Tag,From,Valid until,Removed\n{row}\n")
-    assert site.after_run("sifs")[0]["verdict"] == "cannot_act"
+    assert site.assessed("sifs")[0]["verdict"] == "cannot_act"
 
 
 def test_a_list_of_tests_with_a_start_is_not_taken_for_bypasses(site):
@@ -216,7 +216,7 @@ def test_a_time_of_day_goes_with_its_own_date(site):
         "n.csv",
         "QMNUM,TPLNR,QMDAT,AUSVN,AUSBS,MZEIT,AUZTB,AUZTV\n1,XV-1,20230105,20230101,20230109,11:00,13:00,07:30\n",
     )
-    failure = site.after_run("failures")[0]
+    failure = site.assessed("failures")[0]
     assert (failure["date"], failure["restored"]) == ("2023-01-01", "2023-01-09T13:00:00")
 
 
@@ -246,7 +246,7 @@ def test_an_export_that_is_partial_or_has_no_meaning_vouches_for_no_quiet_time(s
         site.write("m.toml", mapping),
     )
     assert "vouches for no quiet time" in site.load("export.txt", content, *period).err
-    assert site.after_run("sifs")[1]["demand_status"] == "unobserved"
+    assert site.assessed("sifs")[1]["demand_status"] == "unobserved"
 
 
 def test_an_events_meaning_can_rest_on_several_columns(site):
@@ -256,11 +256,11 @@ def test_an_events_meaning_can_rest_on_several_columns(site):
     )
     rows = "Time,Source,Condition,State\n2023-01-01,PT-1,LO,ACT\n2023-02-01,PT-1,HH,ACT\n2023-02-02,PT-1,HH,RTN\n"
     assert "1 demand" in site.load("journal.csv", rows, "--mapping", "m.toml").err
-    assert [row["time"][:10] for row in site.after_run("demands")] == ["2023-02-01"]
+    assert [row["time"][:10] for row in site.assessed("demands")] == ["2023-02-01"]
 
 
 def last_test(site):
-    return next(row["last_proof_test"] for row in site.after_run("due") if row["tag"] == "XV-1")[:4]
+    return next(row["last_proof_test"] for row in site.assessed("due") if row["tag"] == "XV-1")[:4]
 
 
 @pytest.mark.parametrize("remark", ["Not tested", "Test not performed, no access", "Ikke testet", "Utsatt til stansen"])
@@ -370,13 +370,16 @@ def test_a_column_that_speaks_against_the_row_is_asked_about_or_told(site, name,
         ("Setpoint,Tripped at", "80 barg,81 barg", "80 barg,118 barg"),
         ("Travel achieved %", "100", "40"),
         ("No. of DU", "0", "2"),
+        ("Seat leakage,Acceptance", "120 ml/min,< 500 ml/min", "2.4 l/min,< 500 ml/min"),
+        ("Leak rate,Max (kg/h)", "0.01 kg/s,50", "0.02 kg/s,50"),
+        ("Stroke time (mm:ss),Max (s)", "00:00:22,30", "00:01:02,30"),
+        ("Setpoint,As found,As left", "60,60.2,60", "60,74.5,60"),
         ("Schließzeit Soll,Schließzeit Ist", "max. 10 s,8 s", "max. 10 s,38 s"),
     ],
 )
 def test_a_pass_that_its_own_figures_deny_awaits_review(site, header, good, bad):
     site.load("tests.csv", f"tag,date,result,{header}\nXV-1,2023-06-01,pass,{bad}\nXV-2,2023-06-01,pass,{good}")
-    site("run", "--quick", "--as-of", "2024-01-01")
-    assert [row["tag"] for row in site.show("review")] == ["XV-1"]
+    assert [row["tag"] for row in site.assessed("review", "2024-01-01")] == ["XV-1"]
 
 
 @pytest.mark.parametrize(
@@ -393,8 +396,7 @@ def test_a_pass_that_its_own_figures_deny_awaits_review(site, header, good, bad)
 )
 def test_a_footnote_is_the_comment_of_the_results_that_point_to_it(site, rows):
     site.load("tests.xlsx", workbook(Tests=rows))
-    site("run", "--quick", "--as-of", "2024-01-01")
-    assert [(row["tag"], row["date"]) for row in site.show("review")] == [("XV-1", "2023-10-15")]
+    assert [(row["tag"], row["date"]) for row in site.assessed("review", "2024-01-01")] == [("XV-1", "2023-10-15")]
 
 
 def test_ticks_in_a_column_that_is_not_used_are_not_said_to_be_read(site):
@@ -430,7 +432,7 @@ def test_a_sil_sheets_mode_is_read_and_a_part_with_only_a_pfd_is_asked_about(fol
     assert "only with a tag" in followup.load("sil.csv", sheet.format("Logic solver PFD", "6e-3"), status=1).err
     assert 'mode = "Regime"' in followup.load("sil.csv", sheet.format("Regime", "Continuous"), status=1).err
     followup.load("sil.csv", sheet.format("Mode of operation", "High demand"))
-    assert [(row["measure"], row["verdict"]) for row in followup.after_run("sifs")] == [("pfh", "failing")]
+    assert [(row["measure"], row["verdict"]) for row in followup.assessed("sifs")] == [("pfh", "failing")]
 
 
 @pytest.mark.parametrize(("good", "bad"), [("ü", "û"), ("A+", "A-"), ("p", "P"), ("good", "good?")])
@@ -459,7 +461,7 @@ def test_a_requirement_on_another_sheet_is_asked_about_and_one_beside_the_sil_is
     book = workbook(Summary=sheet, LOPA=["SIF|Scenario|Required RRF", "SIF-1|Overpressure|500"])
     assert "It gives 'Required RRF'" in followup.load("sil.xlsx", book, status=1).err
     followup("import", "sil.xlsx", "--mapping", followup.write("site.toml", 'skip_sheets = ["LOPA"]'))
-    assert [(row["sil_target"], row["pfd_limit"]) for row in followup.after_run("sifs")] == [(2, 1 / 500)]
+    assert [(row["sil_target"], row["pfd_limit"]) for row in followup.assessed("sifs")] == [(2, 1 / 500)]
 
 
 @pytest.mark.parametrize(
@@ -500,3 +502,34 @@ def test_a_journals_trips_are_told_from_their_acknowledgements_in_what_is_asked(
     rows = "".join(f"2023-01-01 08:0{n},PT-1,{state},Pressure high\n" for n, state in enumerate(["TRIP", "ACK", "RTN"]))
     said = site.load("journal.csv", f"Event Time,Source,Condition,Message\n{rows}", status=1).err
     assert '"TRIP" = "?"' in said
+
+
+def test_a_text_that_runs_on_in_the_next_rows_is_one(site):
+    rows = "1,XV-1,2023-06-01,Tested it and it\n,,,did not\n,,,close on the test\n2,XV-2,2023-06-01,Label missing\n"
+    assert "2 left out" in site.load("n.csv", f"id,tag,date,description\n{rows}").out
+    assert [row["description"] for row in site.assessed("failures")] == [
+        "Tested it and it did not close on the test",
+        "Label missing",
+    ]
+
+
+@pytest.mark.parametrize(("last", "verdict"), [("2025-02-01", "cannot_act"), ("", "ok")])
+def test_the_latest_of_a_bypasss_extensions_is_its_end(site, last, verdict):
+    site.load("tests.csv", "tag,date,result\nPT-1,2024-12-01,pass\nXV-1,2024-12-01,pass")
+    answered(site, "bypasses.csv", f"Tag,Start,End,Ext. 1,Ext. 2\nPT-1,2024-12-01,2024-12-02,2024-12-03,{last}")
+    assert site.assessed("sifs")[0]["verdict"] == verdict
+
+
+def test_a_parts_rate_is_not_taken_for_its_tag(followup):
+    sheet = "SIF,SIL,Demand rate,Final element,FE λDU,Actuator (FIT),TI (months)\nSIF-1,1,0.1/y,XV-1,900 FIT,400,12"
+    assert "'Actuator (FIT)' is not used, but holds rates" in followup.load("sil.csv", sheet, status=1).err
+
+
+def test_a_failed_loop_test_finds_a_tag_of_any_form_in_its_comment(followup):
+    followup.load(
+        "sil.csv", "SIF,SIL,Demand rate,Sensor,Final element,λDU,TI (months)\nS1,1,0.1/y,PT.1,INLET,900 FIT,12"
+    )
+    followup.load(
+        "tests.csv", "tag,date,result,comment\nS1,2023-06-01,fail,INLET hung\nS1,2024-06-01,fail,PT.1 read low"
+    )
+    assert failures(followup) == [("INLET", "2023-06-01"), ("PT.1", "2024-06-01")]

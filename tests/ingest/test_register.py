@@ -20,7 +20,7 @@ GROUPS = "group,equipment_class,{},{}\nValves,Shutdown valve,{},{}\nTransmitters
 )
 def test_a_unit_stands_in_the_cell_or_in_the_header(followup, rate_header, interval_header, rate, interval):
     followup.register(groups=GROUPS.format(rate_header, interval_header, *[rate, interval] * 2))
-    valves = followup.after_run("groups")[0]
+    valves = followup.assessed("groups")[0]
     assert (valves["lambda_du_design"], valves["test_interval_months"]) == near((2e-6, 12))
 
 
@@ -112,7 +112,7 @@ def test_a_site_adds_an_equipment_class_in_its_rules_file(followup):
         groups=GROUPS.format("lambda_du", "test_interval", *["2e-6/h", "1 y"] * 2).replace("Shutdown", "Choke")
     )
     followup.load("n.csv", "id,tag,date,failure_mode,detection_method\n1,XV-1,2023-01-01,FTO,Inspection\n")
-    assert [(row["class"], row["needs_review"]) for row in followup.after_run("failures")] == [("DU", False)]
+    assert [(row["class"], row["needs_review"]) for row in followup.assessed("failures")] == [("DU", False)]
 
 
 def test_the_workbook_from_init_is_filled_in_and_imported(followup):
@@ -124,7 +124,7 @@ def test_the_workbook_from_init_is_filled_in_and_imported(followup):
     book.save("register.xlsx")
     notes = [line for line in followup("import", "register.xlsx").err.splitlines() if "Note" in line]
     assert notes == ["Note: No sensor is given for SIF-1, so the figures leave that part out."]
-    assert [row["status"] for row in followup.after_run("sifs")] == ["ok"]
+    assert [row["status"] for row in followup.assessed("sifs")] == ["ok"]
     assert "left as they are" in followup("init", ".", status=1).err
 
 
@@ -136,7 +136,7 @@ def test_a_scaled_unit_or_a_note_in_a_header_loses_no_column(followup, unit):
         sifs="sif,sil_target,design_demand_rate,final_elements\nSIF-1,1,0.1/y,XV-1\n",
     )
     # The reference value for 90% coverage and an overhaul after ten years.
-    assert followup.after_run("sifs")[0]["pfd_design"] == near(1.648122e-2)
+    assert followup.assessed("sifs")[0]["pfd_design"] == near(1.648122e-2)
 
 
 @pytest.mark.parametrize(("mttr", "mrt", "told"), [("30 d", "", True), ("30 d", "1 d", False), ("8 h", "", False)])

@@ -12,6 +12,7 @@ UNREVIEWED = "Records awaiting review"
 STALE_LOGS = "Logs that are not up to date"
 MISSING_LOGS = "Logs that are missing"
 UNLOGGED = "Trouble that only a notification tells of"
+UNREAD = "Imports that wait to be read"
 
 _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,
@@ -93,7 +94,7 @@ def of_verdict(study: Study, sif: str) -> str:
         return failure(end.table)
     if end.kind == "disputed":
         return AlertKind.CLASS_DISPUTED.own_cause("failures")
-    return UNLOGGED if end.kind == "unlogged" else _OF_LOOSE_END[end.kind].own_cause(end.table)
+    return {"unlogged": UNLOGGED, "unread": UNREAD}.get(end.kind) or _OF_LOOSE_END[end.kind].own_cause(end.table)
 
 
 def of_figure(study: Study, sif: str) -> str:

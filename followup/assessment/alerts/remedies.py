@@ -83,16 +83,17 @@ _OF_CAUSE = {
     "The DU rate": _FIND_THE_CAUSE,
     "Bypass of": _OF_KIND[AlertKind.OPERATED_OVER_LIMIT],
     "Trouble that": "Put it into the log that lacks it, or review or close the notification.",
+    "Imports that wait": "Read those texts, and put right what they tell of. See 'followup show unread'. "
+    "If all is in order: followup dismiss --import NUMBER --reason TEXT",
     "Common cause": _OF_KIND[AlertKind.POSSIBLE_COMMON_CAUSE],
 }
+_SAY_LESS_THAN_A_CAUSE = AlertKind.INTERVAL_TOO_LONG, AlertKind.SIF_UNVERIFIED, AlertKind.IMPORT_DOUBTED
 _REDESIGN = "Change the design or the test interval. The advice on test intervals shows what would be enough."
 
 
 def remedy(cause: str, kinds: set[str]) -> str:
     by_cause = next((text for start, text in _OF_CAUSE.items() if cause.startswith(start)), None)
     own = (
-        text
-        for kind, text in _OF_KIND.items()
-        if kind in kinds and not (by_cause and kind in (AlertKind.INTERVAL_TOO_LONG, AlertKind.SIF_UNVERIFIED))
+        text for kind, text in _OF_KIND.items() if kind in kinds and not (by_cause and kind in _SAY_LESS_THAN_A_CAUSE)
     )
     return next(own, by_cause or _REDESIGN)

@@ -16,6 +16,8 @@ _DUPLICATES_WITHIN = pd.Timedelta(days=90)
 
 def apply_decisions(table: pd.DataFrame, decisions: Sequence[Decision], plant: Plant) -> None:
     """A reviewer's latest word stands while the record is as the reviewer saw it."""
+    if not decisions:
+        return
     by_id: dict[str, dict[str, list[Decision]]] = defaultdict(lambda: defaultdict(list))
     for decision in decisions:
         # The register may have renamed the tag since.

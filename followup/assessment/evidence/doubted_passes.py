@@ -1,6 +1,5 @@
 """Tests and demands that are logged as good, and yet tell of a failure. As found is what counts."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
@@ -15,6 +14,7 @@ from followup.assessment.evidence.records import Records
 from followup.classify.classifier import Classifier, Notification
 from followup.classify.reading import Sign
 from followup.plant.history import source
+from followup.plant.matching import said_of
 from followup.plant.register_history import RegisterHistory
 
 # For so long after a failure, 'OK after repair' is its retest.
@@ -92,7 +92,7 @@ def _demands(registers: RegisterHistory, demands: pd.DataFrame, classifier: Clas
             if tag in demand.failed_tags or tag.casefold() not in demand.description.casefold():
                 continue
             record = Notification(*duty_of(registers, tag, demand.time))
-            for said in re.findall(rf"(?<![\w-]){re.escape(tag)}(?![\w-])([^.;]*)", demand.description, re.IGNORECASE):
+            for said in said_of(tag, demand.description):
                 if sign := classifier.failed_attempt(record, said):
                     about = demand.description, source(demand.file, demand.row)
                     yield _Pass(id_of_demand(demand), tag, demand.time, "demand", "", *about, sign)

@@ -1,5 +1,6 @@
 """All the evidence about a plant. Each part is worked out when it is first asked for."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -70,7 +71,11 @@ class Evidence:
         lacking = unlogged(self.plant, self.records, self.failures, self.devices, classifier)
         prefixes = self.settings.tag_prefixes
         found = loose_ends(known, self.history, unmatched, lacking, self.failures, classifier, prefixes)
-        return found | unrepaired(self.plant, self.without_repair, self.records["notifications"], self.impairments)
+        failed, restored = self.without_repair, self.records["notifications"]["restored"]
+        # A log that seldom says when something was restored says nothing by leaving that out.
+        if 2 * restored.notna().sum() <= len(restored) and not self.settings.confirm_unread:
+            failed = failed[failed["revealed_by"].notna()]
+        return found | unrepaired(failed, self._stopped_by(set(failed["tag"])))
 
     @property
     def has_test_log(self) -> bool:
@@ -275,10 +280,15 @@ class Evidence:
     @cached_property
     def perhaps_stopped(self) -> dict[str, list[int]]:
         """For each SIF that can act only if some open records are harmless, their rows of `failures`."""
-        doubted, found = perhaps_failed(self.records, self.real, self.devices), {}
-        for name, sif in self.plant.sifs.items() if doubted else ():
+        doubted = perhaps_failed(self.records, self.real, self.devices)
+        return {name: [row for tag in tags for row in doubted[tag]] for name, tags in self._stopped_by(doubted).items()}
+
+    def _stopped_by(self, tags: Collection[str]) -> dict[str, list[str]]:
+        """The SIFs that can act today, but not if these tags are out of action too; each with its own among them."""
+        found = {}
+        for name, sif in self.plant.sifs.items() if tags else ():
             today = self.impairments.get(name, Impairment([], [], can_act=True))
-            own = [tag for tag in sif.tags if tag in doubted]
+            own = [tag for tag in sif.tags if tag in tags]
             if own and today.can_act and is_stopped(sif.structure, [*today.names, *own]):
-                found[name] = [row for tag in own for row in doubted[tag]]
+                found[name] = own
         return found

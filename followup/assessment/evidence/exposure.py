@@ -59,6 +59,13 @@ class ProofTestCount(NamedTuple):
         return self.failed / self.done if self.done else None
 
 
+def _latest(records: pd.DataFrame, spells: pd.DataFrame) -> pd.Series:
+    """The last date among each spell's records."""
+    dates, places = np.full(len(spells), "NaT", TIME), records["spell"].to_numpy()
+    np.maximum.at(dates.view(int), places[places >= 0], records["date"].to_numpy(TIME).view(int)[places >= 0])
+    return pd.Series(dates, spells.index)
+
+
 @dataclass(frozen=True)
 class Watch:
     """The time in which each tag was watched: in service, not idle, and covered by the failure logs."""
@@ -105,8 +112,8 @@ class Watch:
         # An unclear record counts against the tag, but may be no failure, and so shows nothing of the time before it.
         settled = du[~du["in_doubt"]]
         for share, found in (("partial", settled), ("proof", settled[settled["revealed_by"] != "partial test"])):
-            last = found.groupby("spell")["date"].max().reindex(table.index).clip(upper=table["end"])
-            table[f"{share}_revealed"] = table[f"{share}_revealed"].mask(last > table[f"{share}_revealed"], last)
+            last = np.minimum(_latest(found, table), table["end"])
+            table[f"{share}_revealed"] = np.fmax(table[f"{share}_revealed"], last)
         return EXPOSURE.checked(table.assign(exposure_h=self.revealed_hours(table)))
 
     @cached_property
@@ -119,8 +126,7 @@ class Watch:
         revealing = {"partial": tests, "proof": proof, "overhaul": proof[proof["kind"] == "overhaul"]}
         revealing["trip"] = self.records.activations.assign(spell=self.service.locate(self.records.activations))
         revealed = {
-            f"{share}_revealed": own.groupby("spell")["date"].max().reindex(spells.index).fillna(start).clip(upper=end)
-            for share, own in revealing.items()
+            f"{share}_revealed": np.minimum(_latest(own, spells).fillna(start), end) for share, own in revealing.items()
         }
         if "tests" not in self.records.imported:
             revealed |= {"partial_revealed": end, "proof_revealed": end}

@@ -135,7 +135,8 @@ def find_failures(
     links = link(registers, records, table, window)
     rows = [_own_row(registers, same, classifier) for same in links.alone]
     table.loc[links.ended, "open"] = False
-    rows += map(_linked_row, table.loc[list(links.by_row)].to_dict("records"), links.by_row.values())
+    if links.by_row:
+        rows += map(_linked_row, table.loc[list(links.by_row)].to_dict("records"), links.by_row.values())
     # A column of another type here would turn all the notifications' texts into Python's objects.
     revealing = pd.DataFrame(rows)
     revealing = revealing.astype({name: TEXT for name in revealing if FAILURES.columns.get(name) == TEXT})

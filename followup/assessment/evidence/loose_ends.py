@@ -10,14 +10,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from followup.assessment.evidence.outages import Impairment
+from followup.assessment.evidence.notifications import duty_in
 from followup.classify.classifier import Classifier, Notification, Suspicion
 from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
 from followup.plant.matching import EVERY_SIF, NearMisses, is_a_name, mentions, prose_of, written_subjects
 from followup.plant.register import Plant
 from followup.plant.schema import among
-from followup.plant.structure import is_stopped
 from followup.plant.wording import counted
 
 _MAY_BE = {
@@ -34,7 +33,7 @@ _OF_A_SIF = r"(?i)\b(?:[EP]SD|ESD?V|SDV|BDV|XV|SI[FS]|HIPPS|NAS|PAS|shut ?down|t
 class LooseEnd(NamedTuple):
     """`table` is the log, or the table of the register, that it is in. Of an unrepaired failure it is the tag."""
 
-    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed", "unrepaired"]
+    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed", "unrepaired", "unread"]
     table: str
     said: str
 
@@ -54,32 +53,24 @@ def loose_ends(
     ends = [*search.questioned(), *search.rejected(), *search.unmatched(unmatched)]
     ends += [(tag, LooseEnd("unlogged", "notifications", said)) for tag, said in unlogged]
     ends += _disputed(failures)
+    # What names a SIF says more than what could be about any, and either says more than that something is unread.
+    ends = [*sorted(ends, key=lambda each: each[0] == EVERY_SIF), *search.unread()]
     users = defaultdict(list)
     for name, sif in plant.sifs.items() if ends else ():
         for part in {name, EVERY_SIF, *plant.chain_tags(sif), *plant.groups_of(sif)}:
             users[part].append(name)
-    # What names a SIF says more than what could be about any.
-    for name, end in sorted(ends, key=lambda each: each[0] == EVERY_SIF):
+    for name, end in ends:
         for user in users.pop(name, ()):
             found.setdefault(user, end)
     return found
 
 
-def unrepaired(
-    plant: Plant, failures: pd.DataFrame, notifications: pd.DataFrame, impairments: Mapping[str, Impairment]
-) -> dict[str, LooseEnd]:
-    """The SIFs that cannot act if these `failures`, of which no repair is on record, still last.
-
-    A log that seldom says when something was restored says nothing by leaving that out.
-    """
-    if 2 * notifications["restored"].notna().sum() <= len(notifications):
-        failures = failures[failures["revealed_by"].notna()]
+def unrepaired(failures: pd.DataFrame, stopped: Mapping[str, list[str]]) -> dict[str, LooseEnd]:
+    """`failures` have no repair on record, and `stopped` has the tags by which they would stop each SIF."""
     dates, found = dict(zip(failures["tag"], failures["date"], strict=True)), {}
-    for name, sif in plant.sifs.items() if dates else ():
-        own = [tag for tag in sif.tags if tag in dates]
-        if own and is_stopped(sif.structure, [*own, *(impairments[name].names if name in impairments else ())]):
-            said = f"{own[0]} failed on {dates[own[0]]:%Y-%m-%d}, and no repair or retest is on record. Record one."
-            found[name] = LooseEnd("unrepaired", own[0], said)
+    for name, (tag, *_) in stopped.items():
+        said = f"{tag} failed on {dates[tag]:%Y-%m-%d}, and no repair or retest is on record. Record one."
+        found[name] = LooseEnd("unrepaired", tag, said)
     return found
 
 
@@ -120,6 +111,12 @@ class _Search:
                     f"{each.receipt.doubts[place]} If all is in order, confirm the import."
                 )
                 yield self._known(name), LooseEnd("questioned", each.receipt.subject, said)
+
+    def unread(self) -> Iterator[tuple[str, LooseEnd]]:
+        for each in self.history.doubted:
+            said = f"nobody has confirmed what no figure reads in {each.receipt.file}, import {each.number}."
+            names = {name for own in each.receipt.unread for name in (*own.names, *mentions(self.plant, own.text))}
+            yield from ((self._known(name), LooseEnd("unread", each.receipt.subject, said)) for name in sorted(names))
 
     @cached_property
     def _keys(self) -> Callable[[str], set[int]]:
@@ -214,9 +211,7 @@ class _Search:
                     yield name, LooseEnd("unmatched", log, said)
 
     def _duty(self, name: str) -> Notification | None:
-        if not (tag := self.plant.tags.get(name)):
-            return None
-        return Notification(self.plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
+        return duty_in(self.plant, name) if name in self.plant.tags else None
 
     def _tells_of_failure(self, name: str, text: str) -> bool:
         duty = self._duty(name)

@@ -1,8 +1,10 @@
 """The logs set against the register: which tag or SIF each record means, and what time each log covers."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import repeat
 
 import pandas as pd
 
@@ -20,6 +22,9 @@ UNMATCHED = Schema(
     "unmatched",
     {"log": tuple(LOGS), "name": TEXT, "records": INTEGER, "source": TEXT, "dismissed": FLAG, "hint": TEXT},
 )
+
+# A record of an unknown name: its log, that name, and its source.
+_Stranger = tuple[str, str, str]
 
 
 @dataclass(frozen=True)
@@ -79,10 +84,10 @@ def match(plant: Plant, history: History, prefixes: tuple[str, ...], rules: Rule
         records, strangers = _resolved(
             plant, log, by_sif(plant, records, prefixes) if name == "demands" else records, prefixes
         )
-        unknown.append(strangers)
+        unknown += strangers
         if name in history.by_hand:
             entered, strangers = _resolved(plant, log, history.log(name, "by_hand"), prefixes)
-            unknown.append(strangers)
+            unknown += strangers
             records = with_entered(log, records, entered) if len(entered) else records
         if name == "notifications":
             # A record that was exported under a tag's old name, and later under its new one, is one record.
@@ -98,7 +103,7 @@ def match(plant: Plant, history: History, prefixes: tuple[str, ...], rules: Rule
     return Records(
         logs,
         {name: _overwritten(plant, history, name, prefixes) for name in history.overwritten},
-        _unmatched(plant, history, pd.concat([*unknown, unknown_failed, unknown_moved])),
+        _unmatched(plant, history, [*unknown, *unknown_failed, *unknown_moved]),
         coverage,
         together and together.with_gaps_of(coverage[name] for name in failure_logs),
         {name: len(own) for name, own in times.items()},
@@ -109,12 +114,13 @@ def match(plant: Plant, history: History, prefixes: tuple[str, ...], rules: Rule
 
 def _resolved(
     plant: Plant, log: Log, records: pd.DataFrame, prefixes: tuple[str, ...]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The records that the register has a name for, and the names and sources of the others."""
+) -> tuple[pd.DataFrame, list[_Stranger]]:
+    """The records that the register has a name for, and the others."""
     resolved, names = resolve(plant, log, records, prefixes)
-    strangers = pd.DataFrame({"log": log.name, "name": names, "source": sources(records.loc[names.index])})
-    records = records.assign(**resolved)
-    return records.drop(index=names.index) if len(names) else records, strangers
+    if names.empty:
+        return records.assign(**resolved), []
+    strangers = zip(repeat(log.name), names.tolist(), sources(records.loc[names.index]).tolist())
+    return records.assign(**resolved).drop(index=names.index), list(strangers)
 
 
 def _done(tests: pd.DataFrame, rules: Rulebook) -> pd.DataFrame:
@@ -131,20 +137,20 @@ def _overwritten(plant: Plant, history: History, name: str, prefixes: tuple[str,
 
 def _with_tags(
     plant: Plant, demands: pd.DataFrame, prefixes: tuple[str, ...], column: str = "failed_tags"
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, list[_Stranger]]:
     """The demands with their lists of tags read, and the names in those lists that match nothing."""
     tag_named = partial(plant.tag_named, prefixes=prefixes)
     listed = {cell: split_tags(cell, tag_named) for cell in demands[column].unique()}
     blamed = demands[demands[column] != ""]
     unknown = [
         ("demands", name, where)
-        for cell, where in zip(blamed[column], sources(blamed), strict=True)
+        for cell, where in (zip(blamed[column], sources(blamed), strict=True) if len(blamed) else ())
         for name in listed[cell]
         if not tag_named(name)
     ]
     failed = {cell: tuple(dict.fromkeys(filter(None, map(tag_named, names)))) for cell, names in listed.items()}
     tags = pd.Series([failed[cell] for cell in demands[column].tolist()], dtype=object)
-    return demands.assign(**{column: tags}), pd.DataFrame(unknown, columns=["log", "name", "source"])
+    return demands.assign(**{column: tags}), unknown
 
 
 def _activations(plant: Plant, demands: pd.DataFrame) -> pd.DataFrame:
@@ -159,8 +165,12 @@ def _activations(plant: Plant, demands: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def _unmatched(plant: Plant, history: History, unknown: pd.DataFrame) -> pd.DataFrame:
-    table = unknown.groupby(["log", "name"], as_index=False).agg(records=("source", "size"), source=("source", "first"))
-    names = table["name"].tolist()
-    hints = list(map(NearMisses(plant).hint, names)) if names else []
-    return UNMATCHED.checked(table.assign(dismissed=[folded(name) in history.dismissed for name in names], hint=hints))
+def _unmatched(plant: Plant, history: History, unknown: list[_Stranger]) -> pd.DataFrame:
+    found, near = defaultdict(list), NearMisses(plant)
+    for log, name, source in unknown:
+        found[log, name].append(source)
+    return UNMATCHED.of_rows(
+        {"log": log, "name": name, "records": len(own), "source": own[0]}
+        | {"dismissed": folded(name) in history.dismissed, "hint": near.hint(name)}
+        for (log, name), own in sorted(found.items())
+    )

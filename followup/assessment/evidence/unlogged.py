@@ -7,8 +7,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow.compute import match_substring_regex
 
+from followup.assessment.evidence.notifications import duty_in
 from followup.assessment.evidence.records import Records
-from followup.classify.classifier import Classifier, Notification
+from followup.classify.classifier import Classifier
 from followup.plant.register import Plant
 from followup.plant.wording import shortened
 
@@ -41,6 +42,22 @@ def unlogged(
     yield from _demands(plant, records["demands"], notified)
     yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
     yield from _repairs(records["notifications"], failures, devices, plant, classifier)
+    yield from _cancelled(failures, plant, classifier)
+
+
+def _cancelled(failures: pd.DataFrame, plant: Plant, classifier: Classifier) -> Iterator[tuple[str, str]]:
+    """What was raised in error needs no repair. So one with an end date may have been cancelled only to tidy up."""
+    ended = failures[
+        (failures["rule"] == "cancelled") & failures["restored"].notna() & failures["failure_mode"].notna()
+    ]
+    for each in ended.itertuples():
+        if each.tag in plant.tags and classifier.effect(each.failure_mode, duty_in(plant, each.tag)) == "dangerous":
+            others = failures[(failures["tag"] == each.tag) & failures["class"].isin(["DU", "DD"])]
+            if not others["date"].between(each.date - _NEAR, each.date + _NEAR).any():
+                said = (
+                    f"notification {each.id} is cancelled, but tells of a dangerous failure of {each.tag} and its end."
+                )
+                yield each.tag, f"{said} Review it."
 
 
 def _repairs(
@@ -60,7 +77,7 @@ def _repairs(
     for each in ended.merge(untested[["id", "tag", "status"]], on=["id", "tag"]).itertuples():
         if each.tag not in plant.tags:
             continue
-        record = Notification(plant.groups[plant.tags[each.tag].group].equipment_class)
+        record = duty_in(plant, each.tag)
         if each.dangerous or (each.rule == "cancelled" and classifier.failed_attempt(record, each.description)):
             why = f"its status is '{shortened(each.status)}'" if each.status in doubtful else "it speaks of later work"
             said = f"notification {each.id} tells of a failure of {each.tag} and has ended, but {why}."
@@ -101,9 +118,8 @@ def _bypasses(
     tested = devices["last_proof_test"].reindex(waiting["tag"]).to_numpy()
     # A force can outlast a test, but old notifications are often left open for no reason.
     for each in waiting[~(waiting["date"] < tested - _FORGOTTEN * waiting["open"].to_numpy())].itertuples():
-        group = plant.groups[plant.tags[each.tag].group] if each.tag in plant.tags else None
-        if group and (
-            word := classifier.defeated_by(Notification(group.equipment_class, description=each.description))
+        if each.tag in plant.tags and (
+            word := classifier.defeated_by(duty_in(plant, each.tag)._replace(description=each.description))
         ):
             own = bypasses[bypasses["tag"] == each.tag]
             if (own["end"] < each.date - _NEAR).all():

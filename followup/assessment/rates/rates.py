@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from followup.assessment.apart import Apart
+from followup.assessment.apart import Apart, when_asked
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.rates.demands import DemandState, by_month, demand_states, learn_demand_prior
 from followup.assessment.rates.groups import GroupRate, PeerGroup
@@ -51,7 +51,8 @@ def estimate_rates(
     # Before the work is split, as both parts need them.
     evidence.devices  # noqa: B018
     found = apart(partial(_patterns, evidence, groups, cleared, standing))
-    evidence.prepare()
+    if apart is not when_asked:
+        evidence.prepare()
     patterns, *recent = found()
     rising = {trend.name for trend in patterns.trends}
     for rates, records in zip((groups, cleared), recent, strict=True):

@@ -8,6 +8,7 @@ from followup.plant.wording import listed
 
 # What a cell holds whose formula has failed, or has never been calculated.
 ERROR_CELL = "#ERROR"
+RED = "red"
 _PART = 2**32
 
 
@@ -33,12 +34,22 @@ def listed_rows(keys: Iterable[int]) -> str:
     return listed([str(row_number(key)) for key in keys])
 
 
+@dataclass(frozen=True)
+class Marks:
+    """The rows that are `struck` out; by row, the `notes` on cells and their `colours`; and the text `boxes`."""
+
+    struck: frozenset[int] = frozenset()
+    notes: dict[int, str] = field(default_factory=dict)
+    colours: dict[int, list[str]] = field(default_factory=dict)
+    boxes: list[str] = field(default_factory=list)
+
+
 @dataclass
 class Sheet:
     """`rows[i]` is row `first_row + i` as a spreadsheet would number it, unless `numbers` gives each one's key.
 
-    `title` is a workbook's name for it. `struck` are the rows that are struck out, and `notes` those on cells, by row.
-    `partial` says why the export cannot be whole, and `total` how many records the whole would have.
+    `title` is a workbook's name for it. `partial` says why the export cannot be whole, and `total` how many records the
+    whole would have.
     """
 
     rows: list[list[str]]
@@ -48,8 +59,7 @@ class Sheet:
     notices: list[str] = field(default_factory=list)
     numbers: list[int] | None = None
     hidden: bool = False
-    struck: frozenset[int] = frozenset()
-    notes: dict[int, str] = field(default_factory=dict)
+    marks: Marks = field(default_factory=Marks)
     partial: str = ""
     total: int | None = None
 

@@ -61,7 +61,7 @@ def _sheet(source: CalamineSheet, details: Details | None, hidden: bool) -> Shee
         rows[place] += [""] * (column + 1 - len(rows[place]))
         rows[place][column] = ERROR_CELL
     numbers = details.numbers and details.numbers[: len(rows)]
-    sheet = Sheet(rows, source.name, numbers=numbers, hidden=hidden, struck=details.struck, notes=details.notes)
+    sheet = Sheet(rows, source.name, numbers=numbers, hidden=hidden, marks=details.marks)
     for column, first, last in details.merged:
         _fill_down(rows[bisect_left(sheet.keys, first) : bisect_right(sheet.keys, last)], column)
     return sheet

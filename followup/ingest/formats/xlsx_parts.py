@@ -1,7 +1,6 @@
-"""What only an xlsx file's own XML tells: merged cells, struck rows, notes, failed formulas and stray cells."""
+"""What only an xlsx file's own XML tells: merged cells, failed formulas and stray cells."""
 
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -9,6 +8,8 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from followup.ingest.formats.limits import MAX_SHEET_CELLS
+from followup.ingest.formats.sheet import Marks
+from followup.ingest.formats.xlsx_marks import marked_styles, marks_of
 from followup.plant.errors import FollowupError
 
 _ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"')
@@ -21,7 +22,6 @@ _UNCALCULATED = re.compile(
     rb' r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_STYLED = re.compile(rb' r="[A-Z]+(\d+)"[^>]*? s="(\d+)"[^>]*(?<!/)>')
 # With more empty rows than this, they are taken out before the sheet is loaded.
 _EMPTY_ROWS = 20_000
 
@@ -32,8 +32,7 @@ class Details:
 
     errors: list[tuple[int, int]] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
-    struck: frozenset[int] = frozenset()
-    notes: dict[int, str] = field(default_factory=dict)
+    marks: Marks = field(default_factory=Marks)
     # Where the empty rows have been taken out: the numbers of those that are left.
     numbers: list[int] | None = None
 
@@ -42,7 +41,7 @@ def inspect(data: bytes, archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Det
     """The workbook to load, and each sheet's details. What would not fit in memory is refused."""
     if "xl/workbook.xml" not in archive.namelist():
         return data, {}
-    struck_styles, details, packed = _struck_styles(archive), {}, {}
+    styles, details, packed = marked_styles(archive), {}, {}
     for title, member in _worksheets(archive):
         xml = archive.read(member)
         width = max(map(_column, set(_WIDE_CELL.findall(xml))), default=26)
@@ -55,12 +54,10 @@ def inspect(data: bytes, archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Det
         faulty = (_ERROR_CELL.findall(xml) if b't="e"' in xml else []) + (
             _UNCALCULATED.findall(xml) if b"<f" in xml else []
         )
-        styled = _STYLED.findall(xml) if struck_styles else []
         details[title] = own = Details(
             [(int(row), _column(letters) - 1) for letters, row in faulty],
             [(_column(letters) - 1, int(first), int(last)) for letters, first, last in _MERGED.findall(xml)],
-            frozenset(int(row) for row, style in styled if int(style) in struck_styles),
-            _notes(archive, member),
+            marks_of(archive, member, xml, styles),
         )
         if max(filled, default=0) - len(filled) > _EMPTY_ROWS:
             own.numbers = list(map(int, _ROW.findall(xml)))
@@ -78,36 +75,6 @@ def _worksheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
         yield sheet.attrib["name"], f"xl/{targets[link]}"
-
-
-def _notes(archive: zipfile.ZipFile, member: str) -> dict[int, str]:
-    """Excel keeps a threaded comment as such a note too."""
-    folder, name = posixpath.split(member)
-    if (links := f"{folder}/_rels/{name}.rels") not in archive.namelist():
-        return {}
-    notes: dict[int, str] = {}
-    for link in ElementTree.fromstring(archive.read(links)):
-        part = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
-        if link.get("Type", "").endswith("/comments") and part in archive.namelist():
-            for note in ElementTree.fromstring(archive.read(part)).iterfind(".//{*}comment"):
-                row, text = (
-                    int(re.sub(r"^\D+|:.*", "", note.attrib["ref"])),
-                    "".join(each.text or "" for each in note.iterfind(".//{*}t")),
-                )
-                notes[row] = f"{notes.get(row, '')}\n{text}".strip()
-    return notes
-
-
-def _struck_styles(archive: zipfile.ZipFile) -> set[int]:
-    if "xl/styles.xml" not in archive.namelist() or b"strike" not in (xml := archive.read("xl/styles.xml")):
-        return set()
-    styles = ElementTree.fromstring(xml)
-    fonts = {
-        str(number)
-        for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
-        if (strike := font.find("{*}strike")) is not None and strike.get("val") not in ("0", "false")
-    }
-    return {number for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("fontId") in fonts}
 
 
 def _packed(xml: bytes, numbers: list[int]) -> bytes:

@@ -28,7 +28,8 @@ _ASSUMPTIONS = {
     for name, pattern in {
         "test_coverage": r"(?<!diagnostic )(?<!stroke )(?<!PST )"
         r"\b(?:coverage|PTC|Cpt|effectiveness|testdekning|Prüftiefe)"
-        r"\b\D{0,40}(?:[1-9]\d ?%|0[.,]\d)|\b[1-9]\d ?% (?:proof )?(?:test )?(?:coverage|effective)",
+        r"\b\D{0,40}(?:[1-9]\d ?%|0[.,]\d)|\b[1-9]\d ?% (?:proof )?(?:test )?(?:coverage|effective)"
+        r"|(?<!stroke )\btests? (?:\w+ )?(?:reveal|detect|cover|find)\w*\D{0,10}[1-9]\d ?%",
         "beta": r"(?:\bbeta|β|common cause)\D{0,30}(?:(?:1[1-9]|[2-9]\d) ?%|0[.,](?:1[1-9]|[2-9]))",
         "mrt": r"\b(?:MTTR|MRT|repair times?)\b[^.;]{0,30}?(?:\d{3,} ?h|\d+ ?(?:weeks?|months?)|\d\d+ ?days)",
     }.items()
@@ -57,6 +58,11 @@ def _claims(table: Table) -> Iterator[_Claim]:
             yield from _of_remarks(header, cells)
         disabled = [text for text in cells.unique() if has_cue(text, "disabled") and not has_cue(text, "denied")]
         yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
+
+
+def required_sil(text: str) -> int:
+    """The SIL that it says is now required, or zero."""
+    return max(map(int, _A_SIL.findall(text)), default=0) if _A_REQUIREMENT.search(text) else 0
 
 
 def assumes_worse(text: str, given: Collection[str] = ()) -> bool:

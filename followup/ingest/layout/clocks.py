@@ -36,6 +36,7 @@ def pair_clocks(table: Table) -> None:
         if index not in others
         and not table.plays_no_part(header)
         and (index in timed or has_cue(header, "clock"))
+        and (index in timed or table.kind != "tests" or not has_cue(header, "acting_time"))
         and _is_clock(table, index)
     ]
     dates = [column for name in times for column in table.columns.get(name, ()) if column.index not in clocks]

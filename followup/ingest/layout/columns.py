@@ -80,6 +80,9 @@ class Headers:
         # A note in brackets, such as 'Date (dd.mm.yyyy)', changes nothing. On a quantity it may be a unit that is not
         # understood, which the cells must then give, or mark another quantity, so a plainer header goes first.
         field, rank = known.get(squashed(re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", header)), ("", 0))
+        # But 'Actuator (FIT)' lists no tags.
+        if field in ROLES.values() and any(unit_factor(unit, "rate") for unit in re.findall(r"[(\[](.+)[)\]]", header)):
+            return None
         return Column(index, header, field, rank + _ANNOTATED * (field in quantities)) if field else None
 
     def missing(self, kind: str, header: list[str], with_defaults: bool = False) -> list[str]:

@@ -49,7 +49,8 @@ class Unanswered(FollowupError):
             header, examples = table.header[place], (telling or list(filter(None, table.cells[place].unique())))[:3]
             shown = ", ".join(f"'{shortened(cell)}'" for cell in examples)
             said.append(f"The column '{table.grid.names[place]}' is not used, but holds {holds}, such as {shown}.")
-            beside = table.columns.get(field, ()) if field not in ("end", "restored", "class", "date") else ()
+            replaces = field in ("restored", "class", "date") or (field == "end" and has_cue(header, "actual_end"))
+            beside = () if replaces else table.columns.get(field, ())
             columns.setdefault(field, [column.header for column in beside]).append(header)
         used = {field: own if len(own) > 1 else own[0] for field, own in columns.items() if field}
         values = {

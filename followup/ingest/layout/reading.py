@@ -263,6 +263,7 @@ class _SheetReader:
 
     def _pass_over(self) -> None:
         self.found.unread = [list(row) for row in self.sheet.rows if any(row)]
+        self.found.unread += [[text] for text in (*self.sheet.marks.notes.values(), *self.sheet.marks.boxes)]
         self.found.passed_over = "It holds no known table."
 
     def _further_data(self, grid: Grid, contents: Contents) -> list[str]:

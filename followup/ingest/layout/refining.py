@@ -12,7 +12,7 @@ from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import CELL_NOTES, FOOTNOTE_MARK, Table, wanted_out
-from followup.ingest.layout.values import spellings
+from followup.ingest.layout.values import MEASURED, is_blank, spellings
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
 from followup.plant.spelling import squashed
@@ -34,6 +34,7 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
         _doubt_class(table)
     if table.kind == "tests":
         _gather_results(table, contents)
+        _drop_measurements(table)
         _kind_by_title(table, titles)
     _answers_as_status(table)
     if table.kind == "demands" and "kind" not in table.columns:
@@ -44,10 +45,10 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
         for index, word in table.grid.ticks.items()
         if index not in table.unknown
     ]
-    _take_notes(table, sheet)
+    _take_notes(table)
     if table.kind in OF_REGISTER:
         tell_of_claims(table)
-    _tell_of_struck_rows(table, sheet)
+    _tell_of_struck_rows(table)
     if sheet.hidden:
         table.doubts.append("The sheet is hidden, and was read all the same. If it is an old copy, remove it.")
 
@@ -69,7 +70,7 @@ def _leave_out(table: Table, contents: Contents) -> None:
             str(row_number(row)) for row, text in list(joined.items())[:2000] if contents.classifier.shows_danger(text)
         ]:
             table.doubts.append(f"Left out as {rule}, though it tells of a failure: row {listed(telling)}.")
-        table.leave_out(rows, rule)
+        table.leave_out(rows, rule, unwanted=True)
 
 
 def _doubt_class(table: Table) -> None:
@@ -94,6 +95,13 @@ def _gather_results(table: Table, contents: Contents) -> None:
                 table.columns.setdefault("result", []).append(Column(index, header, "result", len(table.header)))
                 if rest := [each for each in table.columns.pop("status", ()) if each.index != index]:
                     table.columns["status"] = rest
+
+
+def _drop_measurements(table: Table) -> None:
+    """Beside the result, 'As found' may hold nothing but figures. They are then set against their limits."""
+    for column in table.columns.get("result", [])[1:] if "result" not in table.own_mapping.values else ():
+        if all(MEASURED.match(text) or is_blank(text) for text in table.cells[column.index].unique()):
+            table.columns["result"].remove(column)
 
 
 def _kind_by_title(table: Table, titles: list[str]) -> None:
@@ -148,13 +156,13 @@ def _tell_of_colours(table: Table) -> None:
             table.contradict(said, table.cells.index, "Put that in a column.")
 
 
-def _take_notes(table: Table, sheet: Sheet) -> None:
+def _take_notes(table: Table) -> None:
     """A note on a cell is one more remark on its row, and so is the footnote that a result points to."""
+    on_cells = table.marks.notes
     notes = (
-        {key: sheet.notes[row_number(key)] for key in table.cells.index if row_number(key) in sheet.notes}
-        if sheet.notes
-        else {}
+        {key: on_cells[row_number(key)] for key in table.cells.index if row_number(key) in on_cells} if on_cells else {}
     )
+    table.notes += [on_cells[row] for row in sorted(on_cells.keys() - set(map(row_number, notes)))]
     for mark, text in table.footnotes.items():
         for column in table.columns.get("result", ()):
             cells = table.cells[column.index]
@@ -170,9 +178,9 @@ def _take_notes(table: Table, sheet: Sheet) -> None:
         table.doubts.append(f"The notes on cells were not read: row {listed_rows(notes)}.")
 
 
-def _tell_of_struck_rows(table: Table, sheet: Sheet) -> None:
+def _tell_of_struck_rows(table: Table) -> None:
     """Someone has struck them out, and nobody knows why. A pass is left out, and anything else stands."""
-    struck = [key for key in table.cells.index if row_number(key) in sheet.struck] if sheet.struck else []
+    struck = [key for key in table.cells.index if row_number(key) in table.marks.struck] if table.marks.struck else []
     results = [column.index for column in table.columns.get("result", ())]
     passed = [
         key

@@ -60,7 +60,7 @@ class SiteMapping(BaseModel):
         return getattr(self, "events", EventMapping())
 
     def table(self, kind: str) -> TableMapping:
-        return getattr(self, kind, TableMapping())
+        return getattr(self, kind, None) or TableMapping()
 
 
 _sections: dict[str, Any] = dict.fromkeys(FIELDS, (TableMapping, TableMapping())) | {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from followup.ingest.formats.sheet import Sheet, row_number
+from followup.ingest.formats.sheet import Marks, Sheet, row_number
 from followup.ingest.layout.columns import MAPPED, Column, Headers
 from followup.ingest.layout.grid import Grid
 from followup.ingest.layout.kinds import REQUIRED, ROLES
@@ -18,6 +18,7 @@ from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import is_signature, is_yes_or_no
 from followup.ingest.layout.site_mapping import DateOrder, SiteMapping, TableMapping
 from followup.plant.errors import FollowupError
+from followup.plant.logs import LOGS
 from followup.plant.spelling import squashed
 from followup.plant.wording import listed, shortened
 
@@ -54,7 +55,8 @@ class Table:
     """`rows` is how many the sheet has below its header, empty ones apart; `left_out` counts by rule those not read.
 
     `doubts` are the notices that bear on the figures, and `partial` says why the file vouches for no quiet time.
-    `usual_order` is that of day and month in earlier files with this header. `notes` stand above and below the rows.
+    `usual_order` is that of day and month in earlier files with this header. `notes` stand above, below and beside
+    the rows. `set_aside` are the rows that were left out for what they say, such as tests that were not done.
     """
 
     kind: str
@@ -75,6 +77,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     footnotes: dict[str, str] = field(default_factory=dict)
     contradictions: list[Contradiction] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
+    set_aside: list[pd.DataFrame] = field(default_factory=list)
 
     @property
     def cells(self) -> pd.DataFrame:
@@ -107,8 +111,9 @@ class Table:
         if len(rows):
             self.contradictions.append(Contradiction(what, list(rows), advice))
 
-    def leave_out(self, rows: list[int] | pd.Index, rule: str) -> None:
+    def leave_out(self, rows: list[int] | pd.Index, rule: str, unwanted: bool = False) -> None:
         if len(rows):
+            self.set_aside += [] if unwanted else [self.cells.loc[rows]]
             self.left_out[rule] += len(rows)
             self.grid.cells = self.cells.drop(index=rows)
             for key in rows:
@@ -119,11 +124,15 @@ def table_of(sheet: Sheet, grid: Grid, kind: str, file: str, mapping: SiteMappin
     found = headers.columns(kind, grid.header)
     filled = (grid.cells.to_numpy() != "").any(axis=1)
     grid.cells = grid.cells if filled.all() else grid.cells[filled | grid.cells.index.isin(list(grid.overflow))]
-    table = Table(kind, file, grid, mapping, sheet.separator, defaults=dict(mapping.table(kind).defaults))
+    table = Table(
+        kind, file, grid, mapping, sheet.separator, defaults=dict(mapping.table(kind).defaults), marks=sheet.marks
+    )
     table.rows, table.notices = len(grid.cells), [*sheet.notices, *grid.notices]
     cut_off = len(sheet.rows) in _LAST_ROWS and any(sheet.rows[-2])
     table.partial = sheet.partial or "It ends at the last row that Excel allows." * cut_off
+    _join_continued(table, found)
     _drop_furniture(table, found)
+    table.notes += sheet.marks.boxes
     table.columns = _choose(table, found)
     return table
 
@@ -140,6 +149,25 @@ def wanted_out(table: Table) -> dict[str, pd.Index]:
                 ]
                 rules[f"{table.header[index]} is '{pattern}'"] = cells.index[cells.isin(fits)]
     return rules
+
+
+def _join_continued(table: Table, found: list[Column]) -> None:
+    """A long text may run on in the rows below its record, which then hold nothing else."""
+    log, cells = LOGS.get(table.kind), table.cells
+    prose = {name for name, column in log.columns.items() if column.holds == "prose"} if log else set()
+    # A note under the table begins in its first column.
+    if not (places := [column.index for column in found if column.field in prose and column.index]):
+        return
+    keys, indented = cells.index.tolist(), np.flatnonzero(cells[0].to_numpy() == "")
+    joined: dict[int, int] = {}
+    for at in indented[(cells.iloc[indented].drop(columns=places).to_numpy() == "").all(axis=1)].tolist():
+        key, texts = keys[at], cells.iloc[at, places]
+        record = joined.get(key - 1, keys[at - 1]) if at and keys[at - 1] == key - 1 else -1
+        if record >= 0 and key not in table.grid.overflow and not _FOOTER.match("".join(texts)):
+            for place, text in texts.items():
+                cells.at[record, place] = f"{cells.at[record, place]} {text}".strip()
+            joined[key] = record
+    table.leave_out(list(joined), "the rest of a text, joined with the row above", unwanted=True)
 
 
 def _shape(row: list[str]) -> str:
@@ -184,8 +212,8 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
     counts = [[int(number.replace(",", "")) for number in page.groups()] for page in pages if page]
     if counts and max(counts)[0] < max(counts)[1]:
         table.partial = f"It says that it is {max(counts)[0]:,} of {max(counts)[1]:,}."
-    table.leave_out(repeats, "a repeated title or header, or a rule")
-    table.leave_out(list(notes), "a note or footer")
+    table.leave_out(repeats, "a repeated title or header, or a rule", unwanted=True)
+    table.leave_out(list(notes), "a note or footer", unwanted=True)
 
 
 def _is_note(filled: list[str], width: int, at_the_end: bool) -> bool:

@@ -22,6 +22,7 @@ _TAG_LIKE = re.compile(r"(?:[A-Z\d]{1,6}[-_.]){0,4}\d{0,4}[A-Z]{1,6}[-_]?\d{1,6}
 _DENIED = re.compile(r"[?≠¬☐□✗✘✖❌]|^\s*!")
 _SHORTEST_WORD = 3
 _PLAIN_ID = re.compile(r"[A-Za-z][\w./-]{0,40}", re.ASCII)
+MEASURED = re.compile(r"[-+<>~ ]*\d")
 
 
 def is_blank(text: str) -> bool:

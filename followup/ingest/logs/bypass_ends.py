@@ -1,5 +1,7 @@
 """An end that is written for a bypass is often only when it should end. The rest of its row may say more."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from followup.classify.rulebook import Rulebook
@@ -7,7 +9,7 @@ from followup.ingest.formats.sheet import listed_rows
 from followup.ingest.layout.columns import Column
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
-from followup.ingest.layout.shorthand import is_signature
+from followup.ingest.layout.shorthand import YES, is_signature
 from followup.ingest.layout.tables import Table
 from followup.ingest.logs.remarks import LETTERS_READ, fitting, quote, unused_columns
 from followup.plant.schema import TIME
@@ -15,6 +17,14 @@ from followup.plant.units import DAY, YEAR
 from followup.plant.wording import counted, shortened
 
 _LONGEST = 100 * YEAR
+
+
+def are_prolongations(ends: Sequence[Column]) -> bool:
+    """Whether the latest of these columns holds. It does not beside the actual end, or if one is a mere plan."""
+    actual = any(has_cue(each.header, "actual_end") for each in ends)
+    return not actual and all(
+        has_cue(each.header, "prolonged") or not has_cue(each.header, "not_end") for each in ends[1:]
+    )
 
 
 def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
@@ -39,7 +49,11 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
         going_on = cells[index].isin([*telling, *(text for text in texts if has_cue(text[:300], "goes_on"))])
         ended = values.index[going_on & values["end"].notna()]
         table.contradict(f"'{header}' suggests that a bypass went on past its end", ended, "Check the end.")
-        if has_cue(header, "actual_end") and is_signature(header, cells[index]) and any(texts):
+        if (
+            (has_cue(header, "actual_end") or has_cue(header, "end"))
+            and is_signature(header, cells[index])
+            and any(texts)
+        ):
             unsigned = values.index[(cells[index] == "") & ~closed & _is_last(values)]
             table.contradict(f"A bypass has an end, but '{header}' is empty", unsigned, "Check the end.")
         if _is_duration(header):
@@ -83,6 +97,12 @@ def _question_remarks(table: Table, values: pd.DataFrame) -> None:
         if not has_cue(header, "formality") and len(own := fitting(cells.loc[last], _leaves_something)):
             said = f"'{header}' may say that a bypass was not wholly removed, as in '{quote(own)}'"
             table.contradict(said, own.index, "Check the end.")
+        if has_cue(header, "present") and len(own := fitting(cells.loc[last], _is_on)):
+            table.contradict(f"A bypass has an end, but '{header}' is '{quote(own)}'", own.index, "Check the end.")
+
+
+def _is_on(text: str) -> bool:
+    return " " not in text and (text.lower() in {*YES, "on"} or has_cue(text, "overriding") or has_cue(text, "active"))
 
 
 def _leaves_something(text: str) -> bool:

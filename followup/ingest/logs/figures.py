@@ -22,7 +22,10 @@ _TIME_LIMIT = re.compile(
     re.IGNORECASE,
 )
 _DATE_IN_TEXT = re.compile(r"\b(?:\d\d?[./-]\d\d?[./-]((?:19|20)\d\d)|((?:19|20)\d\d)-\d\d-\d\d)")
-_SECONDS = {"ms": 1e-3, "min": 60.0, "mins": 60.0, "minutes": 60.0, "minutter": 60.0, "minuten": 60.0}
+# What a figure in these units is, in seconds, litres or grams.
+_UNITS = {"ms": 1e-3, "h": 3600.0, "ml": 1e-3, "cc": 1e-3, "kg": 1e3} | dict.fromkeys(
+    ("min", "mins", "minutes", "minutter", "minuten"), 60.0
+)
 # How far from its set point a trip may come, and how far a valve must travel in a proof test.
 _TOLERANCE, _FULL_TRAVEL = 0.1, 90
 # A device that takes so many times its usual time, and at least so many seconds more, is no longer the same.
@@ -36,8 +39,9 @@ def _figure(text: str, header: str) -> float:
         return float(np.dot([int(part or 0) for part in clock.groups()], [3600, 60, 1]))
     if not (found := _FIGURE.fullmatch(text)):
         return np.nan
-    unit = found["unit"] or "".join(re.findall(r"\((\w+)\)$", header))
-    return float(found["number"].replace(",", ".")) * _SECONDS.get(unit.lower(), 1.0)
+    unit = found["unit"] or "".join(re.findall(r"\(([\w/]+)\)$", header))
+    of, _, per = unit.lower().partition("/")
+    return float(found["number"].replace(",", ".")) * _UNITS.get(of, 1.0) / _UNITS.get(per, 1.0)
 
 
 def _figures(table: Table, index: int) -> np.ndarray:
@@ -101,8 +105,19 @@ def _measured(unknown: dict[int, str], limit: int, limits: list[int]) -> list[in
     return alike or [each for each in others if each == limit - 1]
 
 
-def question_figures(table: Table, values: pd.DataFrame) -> None:
-    """Where the sheet gives no limit, a tag's own other tests are the measure."""
+def _registered_times(plant: Plant) -> dict[str, float]:
+    """By tag, the seconds that an unused column of the register allows it or its SIF."""
+    limits: dict[str, float] = {}
+    of_tags = (([name], tag.extra) for name, tag in plant.tags.items())
+    for tags, extra in (*((sif.tags, sif.extra) for sif in plant.sifs.values()), *of_tags):
+        for header, cell in extra.items():
+            if has_cue(header, "acting_time") and has_cue(header, "required") and (most := _figure(cell, header)) > 0:
+                limits |= {tag: min(most, limits.get(tag, most)) for tag in tags}
+    return limits
+
+
+def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
+    """Where the sheet gives no limit, the register's is the measure, and so are a tag's own other tests."""
     passes = values[values["result"] == "pass"]
     unused = {index: header for index, header in table.unknown.items() if not table.plays_no_part(header)}
     has_limit = any(_is_limit(header, table.cells[index]) for index, header in unused.items())
@@ -110,6 +125,9 @@ def question_figures(table: Table, values: pd.DataFrame) -> None:
     for index, header in unused.items():
         if has_cue(header, "acting_time") and not has_limit:
             times = pd.Series(_figures(table, index), table.cells.index).loc[passes.index]
+            allowed = passes["tag"].map(plant.tag_named).map(_registered_times(plant)).astype(float)
+            said = f"'{header}' is over the register's limit"
+            table.contradict(said, passes.index[times > allowed], "Mend those that were too slow.")
             alike = [passes[name] for name in ("tag", "kind") if name in passes]
             usual = times.where(times > 0).groupby(alike).transform("quantile", 0.25)
             slow = (times > _SLOWER * usual) & (times > usual + _SECONDS_MORE)

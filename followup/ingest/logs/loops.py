@@ -5,7 +5,7 @@ import pandas as pd
 from followup.ingest.formats.sheet import part_of
 from followup.ingest.layout.tables import Table
 from followup.ingest.logs.progress import Causes
-from followup.plant.matching import mentions
+from followup.plant.matching import mentions, said_of
 from followup.plant.register import Plant
 from followup.plant.wording import counted
 
@@ -23,8 +23,8 @@ def by_tag(table: Table, values: pd.DataFrame, plant: Plant, causes: Causes) -> 
     for key, test in loops.to_dict("index").items():
         tags = plant.sifs[sifs[test["tag"]]].tags
         if test["result"] == "fail" and len(tags) > 1:
-            named = mentions(plant, test.get("comment", ""))
-            tags = [tag for tag in tags if tag in named]
+            comment = test.get("comment", "")
+            tags = [tag for tag in tags if said_of(tag, comment) or tag in mentions(plant, comment)]
         if not tags:
             causes[key] = f"tag: {test['tag']} is a whole SIF. Write the tag that failed in its place."
         rows |= {part_of(key, part * _STEP): (key, tag) for part, tag in enumerate(tags)}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from followup.classify.classifier import Classifier
-from followup.ingest.layout.claims import assumes_worse
+from followup.ingest.layout.claims import assumes_worse, required_sil
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.dates import is_date
 from followup.ingest.layout.kinds import OF_REGISTER
@@ -39,6 +39,11 @@ def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterat
     required = [
         at for at, text in enumerate(found.header) if has_words(text, _REDUCTION) and not has_cue(text, "achieved")
     ]
+
+    def meant(line: str) -> list[Sif]:
+        names = {*mentions(plant, line), *near.alluded_to(line)}
+        return [sif for name, sif in plant.sifs.items() if names & {name, *sif.tags}]
+
     for row in found.unread:
         cells = list(filter(None, row))
         line, prose = ", ".join(cells), [cell for cell in cells if cell.count(" ") > 1]
@@ -51,8 +56,9 @@ def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterat
         elif of_register and assumes_worse(line, given):
             names = list(mentions(plant, line)) or [EVERY_SIF]
         elif of_register and (gap := max((quantity(row[at], "", "number") for at in required if row[at:]), default=0)):
-            meant = {*mentions(plant, line), *near.alluded_to(line)}
-            names = [name for name, sif in plant.sifs.items() if meant & {name, *sif.tags} and gap > _reduction(sif)]
+            names = [sif.sif for sif in meant(line) if gap > _reduction(sif)]
+        elif of_register and (sil := required_sil(line)):
+            names = [sif.sif for sif in meant(line) or plant.sifs.values() if sil > sif.sil_target]
         elif any(map(_is_a_time, cells)) and any(map(classifier.shows_danger, prose)):
             names = near.alluded_to(line) or [EVERY_SIF]
         if names:

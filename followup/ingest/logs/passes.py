@@ -7,7 +7,7 @@ import pandas as pd
 
 from followup.bayes.significance import binomial_at_least
 from followup.classify.classifier import Classifier, on_common_equipment
-from followup.ingest.formats.sheet import listed_rows
+from followup.ingest.formats.sheet import RED, listed_rows, row_number
 from followup.ingest.layout.contents import meaning
 from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO
@@ -117,6 +117,10 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
     if "failure_mode" in passes:
         codes = fitting(passes["failure_mode"], lambda text: not all(classifier.rules.modes_in(text)))
         question(fitting(codes, lambda text: not failed(text)), fitting(codes, _is_an_entry))
+    if "status" in passes:
+        # A site's own word, such as NOEX, may stand among those that are known.
+        done = fitting(passes["status"], classifier.rules.was_tested)
+        question(tags[:0], _rare(done, len(passes)))
     for header, column in unused_columns(table).items():
         cells = column.loc[passes.index]
         question(fitting(cells, lambda text: " " in text), _telling_codes(header, cells))
@@ -125,9 +129,20 @@ def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier)
 def _telling_codes(header: str, cells: pd.Series) -> pd.Series:
     """Any entry under 'Follow-up order', or one that is rare under 'Condition'."""
     if has_cue(header, "grade"):
-        entries = fitting(cells, _is_an_entry)
-        return entries[entries.map(entries.value_counts()).astype(int) < _RARE * len(cells)]
+        return _rare(fitting(cells, _is_an_entry), len(cells))
     return fitting(cells, _is_an_entry) if has_cue(header, "follow_up") else cells[:0]
+
+
+def _rare(cells: pd.Series, rows: int) -> pd.Series:
+    return cells[cells.map(cells.value_counts()).astype(int) < _RARE * rows]
+
+
+def question_colours(table: Table, values: pd.DataFrame) -> None:
+    """Red may be all that marks a failure. Where every row has it, it is the sheet's style."""
+    rows = row_number(values.index)
+    red = rows.isin([row for row, own in table.marks.colours.items() if RED in own])
+    passed = red & ~rows.isin(rows[values["result"] == "fail"]) & (not red.all())
+    table.contradict("A pass is marked in red, and colours are not read", values.index[passed], _IF_FAILED)
 
 
 def _is_an_entry(text: str) -> bool:

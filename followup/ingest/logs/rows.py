@@ -19,6 +19,7 @@ from followup.ingest.layout.columns import MAPPED, Column
 from followup.ingest.layout.names import has_cue, names
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import (
+    MEASURED,
     SiteCodes,
     UnknownWord,
     is_blank,
@@ -29,7 +30,7 @@ from followup.ingest.layout.values import (
 )
 from followup.ingest.logs import passes, progress, remarks, trips
 from followup.ingest.logs.batch import Batch, rejected
-from followup.ingest.logs.bypass_ends import as_they_lasted
+from followup.ingest.logs.bypass_ends import are_prolongations, as_they_lasted
 from followup.ingest.logs.figures import question_figures, question_intervals
 from followup.ingest.logs.items import join_items
 from followup.ingest.logs.loops import by_tag
@@ -149,7 +150,8 @@ class _Reader:
             passes.question_passes(table, values, self.site.plant, self.site.classifier)
             passes.question_parts(table, values, self.site.plant)
             passes.question_trouble(table, values, self.site.classifier)
-            question_figures(table, values)
+            passes.question_colours(table, values)
+            question_figures(table, values, self.site.plant)
             question_intervals(table, values, self.site.plant)
         table.contradictions += troubling_notes(table.notes, self.site.plant, self.site.classifier)
         self._note_unknown_codes(values)
@@ -203,7 +205,7 @@ class _Reader:
         """'Result: pass' beside 'As found: fail' is a failure. A further column may hold a measurement instead."""
 
         def read(further: bool, text: str) -> str:
-            measured = further and re.match(r"[-+<>~ ]*\d", text) and self.codes[name].meaning(text) is None
+            measured = further and MEASURED.match(text) and self.codes[name].meaning(text) is None
             return "" if measured or squashed(text) in ("na", "notapplicable") else self._text(name, text)
 
         before, worst = dict(self.causes), self.log.columns[name].worst
@@ -283,11 +285,13 @@ class _Reader:
     def _times(self, name: str, columns: list[Column], default: str) -> pd.Series:
         """Row by row, from the first column that is filled in."""
         times = pd.Series(pd.NaT, index=self.table.cells.index, dtype=TIME)
+        of_bypass = name == "end" and self.log.name == "bypasses"
+        prolonging = of_bypass and are_prolongations(columns)
         for column in columns:
-            texts = self.times.texts(column, times.isna())
-            if name == "end" and self.log.name == "bypasses":
-                texts = self._without_words(texts, column)
-            times = times.fillna(self._convert(name, texts, partial(self.times.read, name), None))
+            texts = self.times.texts(column, times.isna() | prolonging)
+            texts = self._without_words(texts, column) if of_bypass else texts
+            own = self._convert(name, texts, partial(self.times.read, name), None).reindex(times.index)
+            times = times.mask(times.isna() | (own > times), own)
         return times.fillna(self.times.read(name, default)) if default else times
 
     def _without_words(self, texts: pd.Series, column: Column) -> pd.Series:

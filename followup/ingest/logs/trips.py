@@ -16,7 +16,7 @@ _SEVERAL_DEMANDS = re.compile(
     r"(?<!\S)(?:[2-9]|[1-9]\d|two|three|four|five|six|several|multiple|many|flere|mehrere) (?:\w+ ){0,2}"
     r"(?:demands|trips|times|tripper|ganger|nedstengninger|auslösungen|mal)\b"
     r"|\b(?:twice|repeatedly|trip\w* (?:daily|weekly|monthly|every|most))\b|(?<!\S)[x×] ?[2-9]\b"
-    r"|\b(?:also|again|også|auch) (?:on |am )?\d\d?[./]\d",
+    r"|\b(?:also|again|også|auch) (?:on |am )?\d\d?[./]\d|(?:\d{1,4}[./-]\d\d?[./-]\d{2,4}\W+){2}\d\d?[./-]\d",
     re.IGNORECASE,
 )
 
@@ -46,7 +46,7 @@ def question_demands(table: Table, values: pd.DataFrame, classifier: Classifier)
     good = values[values["outcome"] != "failed"] if "outcome" in values else values
     found = dict(against_the_result(table))
     for header, cells in (unused_columns(table) | _descriptions(values)).items():
-        texts = fitting(cells.loc[values.index], lambda text: " " in text)
+        texts = fitting(cells.loc[values.index], lambda text: len(text.split()) > 1)
         several = fitting(texts, lambda text: _SEVERAL_DEMANDS.search(text[:LETTERS_READ]))
         table.contradict("A row counts as one demand, though it speaks of several", several.index)
         found[f"'{header}' tells of a failure"] = fitting(texts, lambda text: _has_failed(text, classifier)).index

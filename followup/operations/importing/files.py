@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -11,18 +10,20 @@ from followup.ingest.layout.contents import Contents
 from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.reading import Guidance, Reading, read_files
 from followup.ingest.layout.site_mapping import Layout, SiteMapping, layout_key
+from followup.ingest.layout.unread import as_line, unread_lines
 from followup.ingest.logs.notes import troubling_rows
 from followup.ingest.logs.rows import Site
 from followup.operations.importing.logs import LogImport
 from followup.operations.importing.preview import preview_change
 from followup.operations.importing.register import import_register
+from followup.operations.importing.repeats import less_what_was_said
 from followup.operations.importing.summary import ImportSummary, about_notes
 from followup.operations.workspace import Workspace, check_plant_name
 from followup.plant.errors import FollowupError, about
 from followup.plant.receipt import Receipt
 from followup.plant.register import folded
 from followup.store import journal
-from followup.store.receipts import doubted_imports, load_layouts, load_receipts, save_layouts, save_receipts
+from followup.store.receipts import load_layouts, save_layouts, save_receipts
 from followup.store.registers import load_register, load_register_history, register_version
 from followup.store.rejects import matched_names
 
@@ -129,14 +130,13 @@ def import_tables(
             with about(table.file):
                 logs.add(table)
         summaries = [*register.summaries, *logs.summaries]
-        of_tables, doubts_differ = _beside_the_last(state, [each.receipt for each in register.summaries])
-        others = [*(summary.receipt for summary in logs.summaries), *_passed_over(reading, logs.site)]
-        others, noted = _with_new_notes(state, others)
-        receipts = [*of_tables, *others]
+        receipts, news = less_what_was_said(
+            state, [*(summary.receipt for summary in summaries), *_passed_over(reading, logs.site)]
+        )
         layouts = {found.layout.key: found.layout for found in reading.sheets if found.layout}
         save_receipts(state, receipts, unattended)
         save_layouts(state, ({"layout": key, **vars(layout)} for key, layout in layouts.items()))
-        stored = bool(register.changed or logs.changed or layouts or doubts_differ or noted) and not dry_run
+        stored = bool(register.changed or logs.changed or layouts or news) and not dry_run
         summary = ImportSummary(
             state.plant,
             register.plant,
@@ -145,24 +145,11 @@ def import_tables(
             state.entry if stored else None,
             register_version(state),
             preview,
+            sum(len(receipt.unread) for receipt in receipts),
         )
         if not stored:
             connection.rollback()
     return summary
-
-
-def _beside_the_last(state: journal.State, receipts: list[Receipt]) -> tuple[list[Receipt], bool]:
-    """A register's receipts, less the doubts that someone has dismissed before; and whether any doubt is new or gone.
-
-    A note under a table can come or go with no change to the register.
-    """
-    if not receipts:
-        return [], False
-    last = {own.layout: own for number, own in load_receipts(state) if number not in state.withdrawn}
-    standing = {each.receipt.layout for each in doubted_imports(state)}
-    same = {each.layout for each in receipts if each.layout in last and last[each.layout].doubts == each.doubts}
-    differ = any(each.layout not in same and (each.questioned or each.layout in standing) for each in receipts)
-    return [replace(each, questioned=[]) if each.layout in same - standing else each for each in receipts], differ
 
 
 def _passed_over(reading: Reading, site: Site) -> Iterator[Receipt]:
@@ -172,19 +159,10 @@ def _passed_over(reading: Reading, site: Site) -> Iterator[Receipt]:
             # A sheet with a header and rows might have been meant.
             tabular = found.proposal and len(found.proposal.fields) > 1
             doubts = about_notes(troubling_rows(found, site.plant, site.classifier), said if tabular else [])
-            yield Receipt(found.file, None, notices=[] if tabular else said, layout=layout_key(found.header), **doubts)
-
-
-def _with_new_notes(state: journal.State, receipts: list[Receipt]) -> tuple[list[Receipt], bool]:
-    """Less the notes that an earlier import has questioned; and whether any note is left."""
-    if all(keys for each in receipts for _, _, keys in each.questioned):
-        return receipts, False
-    seen = {text for number, own in load_receipts(state) if number not in state.withdrawn for text in own.doubts}
-    receipts = [
-        each.narrowed([own for own in each.questioned if own[2] or each.doubts[own[0]] not in seen], alone=False)
-        for each in receipts
-    ]
-    return receipts, not all(keys for each in receipts for _, _, keys in each.questioned)
+            lines = map(as_line, found.unread) if found.grid or found.unread else [found.passed_over]
+            unread = list(unread_lines("Passed over", lines)) if site.settings.confirm_unread else []
+            notices, layout = [] if tabular else said, layout_key(found.header)
+            yield Receipt(found.file, None, notices=notices, layout=layout, unread=unread, **doubts)
 
 
 def _notices(receipts: Sequence[Receipt]) -> Iterator[str]:

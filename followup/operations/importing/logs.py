@@ -1,8 +1,8 @@
 """Importing tables of the logs."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from hashlib import sha256
 from typing import Any
@@ -14,6 +14,7 @@ from sqlalchemy import Row
 from followup.classify.rulebook import Rulebook
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import Table
+from followup.ingest.layout.unread import as_line, unread_in, unread_lines
 from followup.ingest.logs.batch import Batch, RejectedRow
 from followup.ingest.logs.events import read_events
 from followup.ingest.logs.rows import Site, read_log
@@ -22,7 +23,9 @@ from followup.ingest.reconcile.mending import mended
 from followup.operations.importing.summary import TableSummary, receipt_of
 from followup.plant.history import Reject
 from followup.plant.logs import LOGS
-from followup.plant.matching import unknown_names
+from followup.plant.matching import unknown_names, written_subjects
+from followup.plant.receipt import Unread
+from followup.plant.register import folded
 from followup.plant.wording import counted
 from followup.store.journal import State
 from followup.store.records import current_records, live_sources, save_source
@@ -102,6 +105,8 @@ class LogImport:
         }
         words = [(name, word, int(rows)) for (name, word), rows in batch.unknown_words.most_common(_WORDS_KEPT)]
         receipt = receipt_of(batch.table, log.name, changes.records, **counts, **about, unknown_words=words)
+        if site.settings.confirm_unread:
+            receipt = replace(receipt, unread=list(self._unread(batch, changes.records, unmatched)))
         rejects = sorted(batch.rejects, key=lambda reject: reject.row)
         self.summaries.append(
             TableSummary(receipt, batch.table.kind, mended=len(settled), rejected=rejects, unmatched=unmatched)
@@ -124,6 +129,17 @@ class LogImport:
         save_repeated_rejects(state, source_id, repeated_rejects)
         settle_rejects(state, settled)
         self.changed = True
+
+    def _unread(self, batch: Batch, new: pd.DataFrame, unmatched: Counter[str]) -> Iterator[Unread]:
+        """A row that is rejected, or of a name that is not known, is unread as a whole."""
+        records = batch.records.set_index("row").reindex(columns=list(batch.log.subjects), fill_value="")
+        names, dismissed = written_subjects(batch.log, records), dismissed_names(self.state)
+        unknown = names.isin(list(unmatched))
+        whole = batch.table.cells.loc[names.index[unknown]].to_numpy().tolist()
+        yield from unread_lines("Row of an unknown name", map(as_line, whole))
+        yield from unread_lines("Rejected row", (as_line(each.cells.values()) for each in batch.rejects))
+        ours = ~unknown & ~names.isin([name for name in names.unique() if folded(name) in dismissed])
+        yield from unread_in(batch.table, names[ours], new["row"])
 
     def _period(self, batch: Batch, unmatched: Counter[str]) -> Observed:
         """The time that the file vouches for, beyond its records."""

@@ -8,10 +8,11 @@ from datetime import date
 from followup.classify.rulebook import load_rulebook
 from followup.ingest.layout.kinds import REQUIRED
 from followup.ingest.layout.tables import Table
+from followup.ingest.layout.unread import unread_in
 from followup.ingest.register.checks import build_register
 from followup.ingest.register.flat import derive
 from followup.ingest.register.rows import RegisterTable, read_register_table
-from followup.operations.importing.summary import TableSummary, receipt_of
+from followup.operations.importing.summary import TableSummary, receipt_of, register_names
 from followup.plant.errors import FollowupError, about
 from followup.plant.register import TABLES, Plant
 from followup.plant.register_history import Change, changes_between
@@ -53,7 +54,7 @@ def import_register(
     plain, derived = derive(read, old, list(rules.equipment))
     new, notices = build_register(old, plain, rules)
     notices = [*derived, *notices]
-    summaries = [_summary(table, own, old, new) for table, own in zip(tables, read, strict=True)]
+    summaries = [_summary(table, own, old, new, settings) for table, own in zip(tables, read, strict=True)]
     files = {
         kind: ", ".join(table.file for table in tables if table.kind == kind or table.kind not in TABLES)
         for kind in dict.fromkeys(table.kind for table in plain)
@@ -75,7 +76,7 @@ def import_register(
     return RegisterImport(new, summaries, notices, True, changes if old.groups else [])
 
 
-def _summary(table: Table, read: RegisterTable, old: Plant, new: Plant) -> TableSummary:
+def _summary(table: Table, read: RegisterTable, old: Plant, new: Plant, settings: Settings) -> TableSummary:
     """A row of a SIL sheet or a tag list counts as its SIF does."""
     kind = table.kind if table.kind in TABLES else "sifs"
     before, after = getattr(old, kind), getattr(new, kind)
@@ -88,7 +89,8 @@ def _summary(table: Table, read: RegisterTable, old: Plant, new: Plant) -> Table
 
     counts = Counter(outcome(row.values.get(REQUIRED[kind][0])) for row in read.rows)
     removed = 0 if table.kind == "rates" else len(before.keys() - after.keys())
-    return TableSummary(receipt_of(table, table.kind, **counts), table.kind, removed)
+    unread = list(unread_in(table, register_names(table))) if settings.confirm_unread else []
+    return TableSummary(receipt_of(table, table.kind, unread=unread, **counts), table.kind, removed)
 
 
 def _refuse_a_short_register(files: Mapping[str, str], old: Plant, new: Plant) -> None:

@@ -15,7 +15,7 @@ from followup.ingest.layout.tables import Contradiction, Table
 from followup.ingest.logs.batch import RejectedRow
 from followup.operations.importing.preview import Preview
 from followup.plant.logs import LOGS
-from followup.plant.matching import NearMisses, written_subjects
+from followup.plant.matching import EVERY_SIF, NearMisses, written_subjects
 from followup.plant.receipt import Receipt
 from followup.plant.register import Plant
 from followup.plant.spelling import squashed
@@ -92,7 +92,7 @@ def options_for(kind: str, name: str) -> list[str]:
 
 @dataclass(frozen=True)
 class ImportSummary:
-    """`number` is the import's place in the journal; None if nothing was stored."""
+    """`number` is the import's place in the journal; None if nothing was stored. `unread` counts texts."""
 
     plant: str
     register: Plant
@@ -101,6 +101,7 @@ class ImportSummary:
     number: int | None
     register_version: int
     preview: Preview | None = None
+    unread: int = 0
 
     @property
     def rejected(self) -> int:
@@ -149,6 +150,12 @@ def receipt_of(table: Table, stored_as: str, new: pd.DataFrame | None = None, **
     return Receipt(table.file, stored_as, **about | counts)
 
 
+def register_names(table: Table) -> pd.Series:
+    """What each row of a table of the register is about."""
+    naming = next((table.columns[name] for name in _NAMING if name in table.columns), None)
+    return table.cells[naming[0].index].replace("", EVERY_SIF) if naming else pd.Series(EVERY_SIF, table.cells.index)
+
+
 def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str, Any]:
     """A record is questioned when it first comes in, and not each time that an export repeats it."""
     doubts = list(table.doubts)
@@ -157,8 +164,7 @@ def _doubts(table: Table, stored_as: str, new: pd.DataFrame | None) -> dict[str,
         numbers = list(dict.fromkeys(map(row_number, rows)))
         keys: dict[str, list[int]] = {}
         if new is None:
-            naming = next((table.columns[name] for name in _NAMING if name in table.columns), [])[:1]
-            keys = {name: [] for each in naming for name in table.cells.loc[rows, each.index]}
+            keys = {name: [] for name in register_names(table).loc[rows]}
         else:
             own = new[new["row"].isin(numbers)]
             numbers, names = list(own["row"].unique()), written_subjects(LOGS[stored_as], own)

@@ -99,7 +99,8 @@ def doubted_imports(study: Study) -> Iterator[Alert]:
             for each in own[-3:]
         ]
         remedy = f"If all is in order: followup dismiss --import {own[-1].number} --reason TEXT"
-        yield AlertKind.IMPORT_DOUBTED.about(table, f"{' '.join(said)} {remedy}")
+        cause = causes.UNREAD if all(each.receipt.is_only_unread for each in own) else ""
+        yield AlertKind.IMPORT_DOUBTED.about(table, f"{' '.join(said)} {remedy}", cause=cause)
 
 
 @checks(AlertKind.REJECTED_ROWS)

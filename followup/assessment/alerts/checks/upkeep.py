@@ -29,7 +29,8 @@ def long_intervals(study: Study) -> Iterator[Alert]:
             if limiting and study.judgement.long_run_grade(limiting) not in ("ok", "unverified"):
                 cause = causes.of_verdict(study, limiting)
             else:
-                cause = causes.demands(study, limiting) if limiting else ""
+                busy = limiting and study.rates.demands[limiting].status == "high"
+                cause = causes.demands(study, limiting) if limiting and busy else ""
             yield AlertKind.INTERVAL_TOO_LONG.about(advice.group, advice.reason, cause=cause)
 
 

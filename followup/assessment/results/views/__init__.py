@@ -36,6 +36,7 @@ DATABASE_VIEWS = _by_name(
     database.REJECTS,
     database.IMPORTS,
     database.RECEIPTS,
+    database.UNREAD,
     database.DECISIONS,
     database.ACCEPTED,
     database.RULES,

@@ -125,6 +125,20 @@ RECEIPTS = View(
     "remarks",
 )
 
+UNREAD = View(
+    "unread",
+    "With the setting confirm_unread, what the imports that nobody has confirmed say, and no figure reads.",
+    (
+        Field("import", Type.SERIAL, "Import", "The import's number."),
+        Field("file", Type.TEXT, "File", "The file, and its sheet."),
+        Field("column", Type.TEXT, "Column", "Its header, or what else the text stands in, such as a note."),
+        Field("about", Type.TEXT, "About", "The tags or SIFs of its rows."),
+        Field("in_rows", Type.TEXT, "In rows", "The first rows that have it. Null for a note or a whole row."),
+        Field("says", Type.TEXT, "Says", "The text."),
+    ),
+    "import file column about in_rows says",
+)
+
 DECISIONS = View(
     "decisions",
     "What reviewers have decided about failures.",
