@@ -27,10 +27,11 @@ def workbook(merged=(), struck=(), hidden=(), notes=(), fills=(), **sheets):
     return data.getvalue()
 
 
-def with_text_box(rows, text):
+def marked(rows, mark):
+    """As Excel writes it, with what `mark` adds to the book and its sheet."""
     with xlsxwriter.Workbook(data := io.BytesIO()) as book:
         sheet = book.add_worksheet()
         for number, row in enumerate(rows):
             sheet.write_row(number, 0, row.split("|"))
-        sheet.insert_textbox("F2", text)
+        mark(book, sheet)
     return data.getvalue()

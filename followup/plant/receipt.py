@@ -72,13 +72,14 @@ class Receipt:
 
     @property
     def concerns(self) -> list[str]:
-        """What someone should look at, if nobody was there to see the import."""
+        """What someone should look at, if nobody was there to see the import. What holds a SIF back leads."""
+        holding = {place for place, _, _ in self.questioned}
         words = [
             f"{name} '{shortened(word)}' ({rows:,})" for name, word, rows in self.unknown_words if name == "status"
         ]
         return [
             *[f"{self.partial} It vouches for no quiet time."] * bool(self.partial),
-            *self.doubts,
+            *(self.doubts[place] for place in sorted(range(len(self.doubts)), key=lambda at: at not in holding)),
             *[f"Not understood, and so taken as not done: {', '.join(words[:10])}."] * bool(words),
             *[f"No figure reads {counted(len(self.unread), 'text')} in it."] * bool(self.unread),
         ]

@@ -1,9 +1,10 @@
 """A SIF is not ok while something that may tell against it is in no figure."""
 
 import pytest
+from xlsxwriter.worksheet import Worksheet
 
 from tests.conftest import REGISTER
-from tests.workbooks import with_text_box, workbook
+from tests.workbooks import marked, workbook
 
 TAGS = ("PT-1", "PT-2", "XV-1", "XV-2")
 PASSES = "".join(f"{tag},{year}-06-01,pass,\n" for year in (2023, 2024) for tag in TAGS)
@@ -418,6 +419,7 @@ def from_sheet(followup):
         ("Achieved RRF", "180", "80", ["SIF-2"]),
         ("No. of valves", "3", "2", ["SIF-1"]),
         ("Safe state", "Both pumps must stop", "Both valves must close", ["SIF-2"]),
+        ("Fail action", "Open", "Close", ["SIF-1"]),
         ("Trip point", "45 barg", "320 C", []),
         ("Remarks", "Valve PTC 70%", "", ["SIF-1"]),
     ],
@@ -522,7 +524,7 @@ def test_a_loop_test_that_left_its_valves_out_is_put_to_the_user(plant, last, si
     assert unverified(plant) == sifs
 
 
-@pytest.mark.parametrize(("signed", "sifs"), [("", ["SIF-1"]), ("JH", [])])
+@pytest.mark.parametrize(("signed", "sifs"), [("", ["SIF-1"]), ("-", ["SIF-1"]), ("JH", [])])
 @pytest.mark.parametrize("header", ["Reinstated (sign)", "Normalised by"])
 def test_a_signature_is_no_end_of_a_bypass_but_its_lack_is_a_doubt(plant, header, signed, sifs):
     rows = f"PT-2,2024-06-01 08:00,2024-06-01 09:00,MK\nPT-1,2024-07-01 08:00,2024-07-01 09:00,{signed}\n"
@@ -590,6 +592,7 @@ def test_a_grave_record_that_is_of_no_known_equipment_may_be_any_sifs(from_sheet
         ("bypasses", ["Item|Instrument|Owner", "1|PT-1101|Operations"], ["SIF-1"]),
         ("sil", ["Parameter|Value", "Proof test effectiveness of valves|0.6"], ["SIF-1", "SIF-2"]),
         ("sil", ["Rev|Change", "B|SIF-1 raised to SIL 2"], ["SIF-1"]),
+        ("sil", ["Rev|Change", "B|The tag of SIF-1 corrected"], []),
         ("sil", ["Rev|Change", "B|SIF-2 raised to SIL 2"], []),
         ("sil", ["Rev|Change", "B|The inlet trip is raised to SIL 3"], ["SIF-1", "SIF-2"]),
         ("sil", ["Scenario|Safeguard|Gap", "Overpressure|PAHH-1101|10", "Carry-over|LAHH-2201|400"], ["SIF-2"]),
@@ -672,6 +675,30 @@ def test_so_is_a_pass_that_stands_out_in_red(plant, fills, sifs):
     assert unverified(plant) == sifs
 
 
-def test_a_text_box_is_a_note(plant):
-    plant.load("more.xlsx", with_text_box(["Tag|Date|Result", "PT-1|2024-12-01|pass"], "NB!\nXV-2 is stuck open"))
+@pytest.mark.parametrize("add", [lambda sheet, text: sheet.insert_textbox("F2", text), Worksheet.set_footer])
+def test_a_text_box_or_a_printed_footer_is_a_note(plant, add):
+    rows = ["Tag|Date|Result", "PT-1|2024-12-01|pass"]
+    plant.load("more.xlsx", marked(rows, lambda _, sheet: add(sheet, "NB!\nXV-2 is stuck open")))
     assert unverified(plant) == ["SIF-2"]
+
+
+def test_a_tag_that_is_crossed_out_within_its_cell_holds_its_sif_back(from_sheet):
+    def cross_out(book, sheet):
+        sheet.write_rich_string("G3", "XV-2201 ", book.add_format({"font_strikeout": True}), "XV-2202")
+
+    (plant := from_sheet()).load("sil.xlsx", marked([row.replace(",", "|") for row in (SHEET, *LOOPS)], cross_out))
+    assert unverified(plant) == ["SIF-2"]
+
+
+@pytest.mark.parametrize(
+    ("title", "rows", "sifs"),
+    [
+        ("Waived", ["Tag|Date|Result", "XV-2|2024-12-01|pass"], ["SIF-2"]),
+        ("Train 2", ["Tag|Date|Result", "XV-2|2024-12-01|pass"], []),
+        ("In force", ["Tag|Start|End", "PT-1|2024-07-01|2024-07-02"], ["SIF-1"]),
+        ("History", ["Tag|Start|End", "PT-1|2024-07-01|2024-07-02"], []),
+    ],
+)
+def test_a_sheets_name_can_take_back_what_its_rows_say(plant, title, rows, sifs):
+    plant.load("log.xlsx", workbook(**{title: rows}))
+    assert unverified(plant) == sifs

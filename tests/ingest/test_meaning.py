@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from openpyxl.comments import Comment
 
-from tests.workbooks import workbook
+from tests.workbooks import marked, workbook
 
 
 @pytest.fixture
@@ -522,6 +522,7 @@ def test_the_latest_of_a_bypasss_extensions_is_its_end(site, last, verdict):
 
 def test_a_parts_rate_is_not_taken_for_its_tag(followup):
     sheet = "SIF,SIL,Demand rate,Final element,FE λDU,Actuator (FIT),TI (months)\nSIF-1,1,0.1/y,XV-1,900 FIT,400,12"
+    sheet += "".join(f"\nSIF-{n},1,0.1/y,XV-{n},900 FIT,0,12" for n in (2, 3))
     assert "'Actuator (FIT)' is not used, but holds rates" in followup.load("sil.csv", sheet, status=1).err
 
 
@@ -533,3 +534,45 @@ def test_a_failed_loop_test_finds_a_tag_of_any_form_in_its_comment(followup):
         "tests.csv", "tag,date,result,comment\nS1,2023-06-01,fail,INLET hung\nS1,2024-06-01,fail,PT.1 read low"
     )
     assert failures(followup) == [("INLET", "2023-06-01"), ("PT.1", "2024-06-01")]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "failed"),
+    [
+        ("Passed", "✓", "X", ["XV-2"]),
+        ("Passed", "Yes", "x", ["XV-2"]),
+        ("Passed", "X", "X", []),
+        ("Failed", "✓", "X", ["XV-1", "XV-2"]),
+    ],
+)
+def test_an_x_beside_ticks_is_a_cross_where_that_is_the_worse(site, header, first, second, failed):
+    site.load(
+        "tests.csv",
+        f"Tag,Date,{header}\nXV-1,2023-06-01,{first}\nXV-2,2023-06-01,{second}",
+        "--mapping",
+        site.write("m.toml", f'[tests.columns]\nresult = "{header}"'),
+    )
+    assert [tag for tag, _ in failures(site)] == failed
+
+
+def test_a_bypass_whose_end_is_the_formula_for_now_is_still_on(site):
+    rows = ["Tag|Start|End", "PT-1|2024-07-01|"]
+    site.load("bypasses.xlsx", marked(rows, lambda _, sheet: sheet.write("C2", "=NOW()", None, 45500)))
+    assert site.assessed("sifs")[0]["verdict"] == "cannot_act"
+
+
+def test_a_second_channel_that_is_named_by_its_letter_is_bypassed_too(followup):
+    sheet = "SIF,SIL,Demand rate,Sensor,Sensor voting,λDU,TI (months)\nS1,1,0.1/y,TT-1A AND TT-1B,1oo2,900 FIT,12"
+    followup.load("sil.csv", sheet)
+    followup.load("bypasses.csv", "tag,start,end\nTT-1A (+B),2024-07-01,")
+    assert followup.assessed("sifs")[0]["verdict"] == "cannot_act"
+
+
+def test_a_mapped_column_that_stands_twice_loses_no_record(site):
+    mapping = site.write("m.toml", '[bypasses.columns]\nstart = "On"\nend = "Off"')
+    rows = "Tag,On,Off,On,Off\nPT-1,2024-01-01,2024-01-02,2024-07-01,"
+    assert "a row of its own" in site.load("bypasses.csv", rows, "--mapping", mapping, status=1).err
+
+
+def test_an_idle_period_that_may_be_of_one_unit_is_asked_about(site):
+    assert 'area = "Train"' in site.load("idle.csv", "start,end,Train\n2020-01-01,2024-01-01,Sulphur", status=1).err

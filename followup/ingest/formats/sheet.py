@@ -36,12 +36,16 @@ def listed_rows(keys: Iterable[int]) -> str:
 
 @dataclass(frozen=True)
 class Marks:
-    """The rows that are `struck` out; by row, the `notes` on cells and their `colours`; and the text `boxes`."""
+    """The rows that are `struck` out, and by row the `notes` on cells and their `colours`.
+
+    `boxes` are the texts of text boxes and of the printed header and footer. `workings` tell of formulas and formats.
+    """
 
     struck: frozenset[int] = frozenset()
     notes: dict[int, str] = field(default_factory=dict)
     colours: dict[int, list[str]] = field(default_factory=dict)
     boxes: list[str] = field(default_factory=list)
+    workings: list[str] = field(default_factory=list)
 
 
 @dataclass

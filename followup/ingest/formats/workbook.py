@@ -55,11 +55,11 @@ def _sheet(source: CalamineSheet, details: Details | None, hidden: bool) -> Shee
         merged=[(left, top + 1, bottom + 1) for (top, left), (bottom, _) in source.merged_cell_ranges or ()]
     )
     # The reader leaves out the rows and columns that hold nothing but formulas with no value.
-    for row, column in details.errors:
+    for (row, column), text in (dict.fromkeys(details.errors, ERROR_CELL) | dict.fromkeys(details.undated, "")).items():
         place = bisect_left(details.numbers, row) if details.numbers else row - 1
         rows += [[] for _ in range(place + 1 - len(rows))]
         rows[place] += [""] * (column + 1 - len(rows[place]))
-        rows[place][column] = ERROR_CELL
+        rows[place][column] = text
     numbers = details.numbers and details.numbers[: len(rows)]
     sheet = Sheet(rows, source.name, numbers=numbers, hidden=hidden, marks=details.marks)
     for column, first, last in details.merged:

@@ -1,4 +1,4 @@
-"""What people add to a sheet besides its values: notes on cells, text boxes, colours and struck rows."""
+"""What people add to a sheet besides its values: notes, text boxes, footers, colours, strokes and formulas."""
 
 import colorsys
 import posixpath
@@ -6,12 +6,21 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from html import unescape
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from followup.ingest.formats.sheet import RED, Marks
 
 _STYLED = re.compile(rb' r="[A-Z]+(\d+)"[^>]*? s="(\d+)"[^>]*(?<!/)>')
+_SHARED = re.compile(rb' r="[A-Z]+(\d+)"[^>]* t="s"[^>]*><v>(\d+)</v>')
+_FORMULA = re.compile(rb' r="([A-Z]+)\d+"[^>]*><f[^>]*>([^<]+)</f>')
+_RULE = re.compile(rb'<conditionalFormatting[^>]* sqref="([^"]*)"[^>]*><cfRule([^>]*)>(?:<formula>([^<]*))?')
+_PRINTED = re.compile(rb"<(?:odd|even|first)(?:Header|Footer)[^>]*>([^<]+)")
+# What sets the place, the font or a page's number in a printed header.
+_PRINT_CODE = re.compile(r'&(?:"[^"]*"|K\w{6}|\d+|[A-Z])')
+# A number format that adds words.
+_TELLING_FORMAT = re.compile(r'"[^"]*[^\W\d][^"]*"')
 _STRUCK = "struck"
 # Where each colour ends on the wheel, in degrees.
 _HUES = ((15, RED), (45, "orange"), (70, "yellow"), (170, "green"), (260, "blue"), (335, "purple"), (361, RED))
@@ -20,11 +29,59 @@ _PALETTE = {"10": "FF0000", "11": "00FF00", "13": "FFFF00"}
 _FIRST_ACCENT = 4
 
 
-def marked_styles(archive: zipfile.ZipFile) -> dict[int, set[str]]:
+class MarkReader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive, styles = archive, _part(archive, "xl/styles.xml")
+        self.styles, self.struck_texts = _marking_styles(styles), _struck_texts(archive)
+        formats = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+        self.formats = {
+            number: code
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            if _TELLING_FORMAT.search(code := formats.get(style.get("numFmtId"), ""))
+        }
+
+    def marks(self, member: str, xml: bytes) -> Marks:
+        by_row: dict[int, set[str]] = defaultdict(set)
+        shown: dict[str, int] = {}
+        for row, style in _STYLED.findall(xml) if self.styles or self.formats else ():
+            if own := self.styles.get(int(style)):
+                by_row[int(row)] |= own
+            if code := self.formats.get(int(style)):
+                shown.setdefault(code, int(row))
+        notes: dict[int, str] = defaultdict(str)
+        # Excel keeps a threaded comment as such a note too.
+        for note in self._linked(member, "/comments", "comment"):
+            notes[int(re.sub(r"^\D+|:.*", "", note.attrib["ref"]))] += f"\n{_text(note)}"
+        for row, number in _SHARED.findall(xml) if self.struck_texts else ():
+            if text := self.struck_texts.get(int(number)):
+                by_row[int(row)].add(_STRUCK)
+                notes[int(row)] += f"\nCrossed out: {text}"
+        boxes = (" ".join(map(_text, box.iterfind("{*}p"))) for box in self._linked(member, "/drawing", "txBody"))
+        # These stand after the cells.
+        foot = xml[xml.rfind(b"sheetData") :]
+        printed = (_PRINT_CODE.sub(" ", _decoded(text)) for text in _PRINTED.findall(foot))
+        return Marks(
+            frozenset(row for row, own in by_row.items() if _STRUCK in own),
+            {row: text.strip() for row, text in notes.items()},
+            {row: sorted(own - {_STRUCK}) for row, own in by_row.items() if own - {_STRUCK}},
+            [text.strip() for text in (*boxes, *printed) if text.strip()],
+            [*(f"Row {row} shows a number as {code}" for code, row in shown.items()), *_formulas(xml, foot)],
+        )
+
+    def _linked(self, member: str, kind: str, tag: str) -> Iterator[Element]:
+        folder, name = posixpath.split(member)
+        for link in _part(self.archive, f"{folder}/_rels/{name}.rels"):
+            if link.get("Type", "").endswith(kind):
+                target = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
+                yield from _part(self.archive, target).iterfind(f".//{{*}}{tag}")
+
+
+def _part(archive: zipfile.ZipFile, name: str) -> Element:
+    return ElementTree.fromstring(archive.read(name)) if name in archive.namelist() else Element("missing")
+
+
+def _marking_styles(styles: Element) -> dict[int, set[str]]:
     """By its number, each style that strikes out or colours a cell."""
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     fonts = {str(number): _of_font(font) for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))}
     fills = {
         str(number): _colour(fill.find("{*}patternFill[@patternType='solid']/{*}fgColor"))
@@ -35,6 +92,30 @@ def marked_styles(archive: zipfile.ZipFile) -> dict[int, set[str]]:
         for style in styles.iterfind("{*}cellXfs/{*}xf")
     )
     return {number: own for number, own in enumerate(found) if own}
+
+
+def _struck_texts(archive: zipfile.ZipFile) -> dict[int, str]:
+    """By the number of a cell's text, the part of it that is struck out."""
+    name = "xl/sharedStrings.xml"
+    if name not in archive.namelist() or b"strike" not in archive.read(name):
+        return {}
+    parts = (
+        " ".join(_text(run) for run in text.iterfind("{*}r") if any(_STRUCK in _of_font(font) for font in run))
+        for text in _part(archive, name)
+    )
+    return {number: text.strip() for number, text in enumerate(parts) if text.strip()}
+
+
+def _formulas(xml: bytes, foot: bytes) -> Iterator[str]:
+    for column, formula in dict(reversed(_FORMULA.findall(xml))).items() if b"<f" in xml else ():
+        yield f"Column {column.decode()} has formulas, such as ={_decoded(formula)}"
+    for cells, rule, formula in _RULE.findall(foot):
+        kind = b" ".join(re.findall(rb' (?:type|operator)="(\w+)"', rule))
+        yield f"A rule colours {cells.decode()}: {kind.decode()} {_decoded(formula)}"
+
+
+def _decoded(text: bytes) -> str:
+    return unescape(text.decode(errors="replace"))
 
 
 def _of_font(font: Element) -> set[str]:
@@ -53,34 +134,6 @@ def _colour(colour: Element | None) -> str:
         return "a colour of the theme" * (theme.isdecimal() and int(theme) >= _FIRST_ACCENT)
     hue, saturation, _ = colorsys.rgb_to_hsv(*bytes.fromhex(rgb))
     return next(name for end, name in _HUES if 360 * hue < end) if saturation > 0.1 else ""
-
-
-def marks_of(archive: zipfile.ZipFile, member: str, xml: bytes, styles: dict[int, set[str]]) -> Marks:
-    by_row: dict[int, set[str]] = defaultdict(set)
-    for row, style in _STYLED.findall(xml) if styles else ():
-        if own := styles.get(int(style)):
-            by_row[int(row)] |= own
-    # Excel keeps a threaded comment as such a note too.
-    notes: dict[int, str] = {}
-    for note in _linked(archive, member, "/comments", "comment"):
-        row = int(re.sub(r"^\D+|:.*", "", note.attrib["ref"]))
-        notes[row] = f"{notes.get(row, '')}\n{_text(note)}".strip()
-    boxes = (" ".join(map(_text, box.iterfind("{*}p"))) for box in _linked(archive, member, "/drawing", "txBody"))
-    return Marks(
-        frozenset(row for row, own in by_row.items() if _STRUCK in own),
-        notes,
-        {row: sorted(own - {_STRUCK}) for row, own in by_row.items() if own - {_STRUCK}},
-        list(filter(str.strip, boxes)),
-    )
-
-
-def _linked(archive: zipfile.ZipFile, member: str, kind: str, tag: str) -> Iterator[Element]:
-    folder, name = posixpath.split(member)
-    if (links := f"{folder}/_rels/{name}.rels") in archive.namelist():
-        for link in ElementTree.fromstring(archive.read(links)):
-            part = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
-            if link.get("Type", "").endswith(kind) and part in archive.namelist():
-                yield from ElementTree.fromstring(archive.read(part)).iterfind(f".//{{*}}{tag}")
 
 
 def _text(element: Element) -> str:

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from followup.ingest.formats.limits import MAX_SHEET_CELLS
 from followup.ingest.formats.sheet import Marks
-from followup.ingest.formats.xlsx_marks import marked_styles, marks_of
+from followup.ingest.formats.xlsx_marks import MarkReader
 from followup.plant.errors import FollowupError
 
 _ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"')
@@ -21,6 +21,7 @@ _ERROR_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>]* t="e"')
 _UNCALCULATED = re.compile(
     rb' r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_THE_PRESENT = re.compile(rb' r="([A-Z]+)(\d+)"[^>]*><f[^>]*>\+?(?:NOW|TODAY)\(\)</f>')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 # With more empty rows than this, they are taken out before the sheet is loaded.
 _EMPTY_ROWS = 20_000
@@ -33,6 +34,8 @@ class Details:
     errors: list[tuple[int, int]] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     marks: Marks = field(default_factory=Marks)
+    # The cells that show only when the file was saved.
+    undated: list[tuple[int, int]] = field(default_factory=list)
     # Where the empty rows have been taken out: the numbers of those that are left.
     numbers: list[int] | None = None
 
@@ -41,7 +44,7 @@ def inspect(data: bytes, archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Det
     """The workbook to load, and each sheet's details. What would not fit in memory is refused."""
     if "xl/workbook.xml" not in archive.namelist():
         return data, {}
-    styles, details, packed = marked_styles(archive), {}, {}
+    reader, details, packed = MarkReader(archive), {}, {}
     for title, member in _worksheets(archive):
         xml = archive.read(member)
         width = max(map(_column, set(_WIDE_CELL.findall(xml))), default=26)
@@ -57,7 +60,8 @@ def inspect(data: bytes, archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Det
         details[title] = own = Details(
             [(int(row), _column(letters) - 1) for letters, row in faulty],
             [(_column(letters) - 1, int(first), int(last)) for letters, first, last in _MERGED.findall(xml)],
-            marks_of(archive, member, xml, styles),
+            reader.marks(member, xml),
+            [(int(row), _column(letters) - 1) for letters, row in (_THE_PRESENT.findall(xml) if b"<f" in xml else ())],
         )
         if max(filled, default=0) - len(filled) > _EMPTY_ROWS:
             own.numbers = list(map(int, _ROW.findall(xml)))

@@ -7,16 +7,19 @@ import pandas as pd
 
 from followup.ingest.layout.contents import VOTE, pieces, quantity
 from followup.ingest.layout.kinds import without_role
-from followup.ingest.layout.names import has_cue, has_words
+from followup.ingest.layout.names import has_cue, has_words, names
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import listed_names
 from followup.plant.register import SUBSYSTEMS
 from followup.plant.wording import shortened
 
+_OPENING = ("blowdown_valve", "deluge_valve", "relief_valve", "circuit_breaker")
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
 _A_REQUIREMENT = re.compile(r"\b(?:requir|upgrad|rais)\w*(?: \w+){0,2} (?:SIL|RRF|PFD)", re.IGNORECASE)
 _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 _A_SIL_OR_ITS_DIGIT = re.compile(r"(?:\bSIL[ -]?|^(?=.$))([1-4])\b", re.IGNORECASE)
+_OPENS = re.compile(r"FO|(?:fails?[ -]|to )?opens?|åpen|offen|auf", re.IGNORECASE)
+_BLOWDOWN = re.compile(rf"(?<![A-Z])(?:{'|'.join(names()['letters'][each] for each in _OPENING)})(?![A-Z])")
 _ALL_NEEDED = re.compile(
     r"\b(?:both|all|begge|alle|beide)\b[^.;]{0,50}\b(?:must|shall|ha(?:ve|s) to|needs?|required|må|müssen)\b"
     r"|\b(?:parallel|separate|each|one per)(?: \w+)? (?:line|train|inlet|feed|stream|burner|well)s?\b|\bin parallel\b",
@@ -113,6 +116,11 @@ def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
         for name in named[:1] or [parts[place] for place in sorted(parts) if place < index][-1:]:
             tags = sum(table.cells[each.index].map(listed_names).map(len) for each in table.columns[name])
             yield f"'{header}' is more than the row has tags", _numbers(cells) > tags
+    if has_cue(header, "safe_state") and table.columns.keys().isdisjoint(("equipment_class", "final_equipment_class")):
+        tags = (table.cells[each.index] for each in table.columns.get("final_elements", ())[:1])
+        for own in tags:
+            opening = cells.map(_OPENS.fullmatch).astype(bool) & ~own.map(_BLOWDOWN.search).astype(bool)
+            yield f"By '{header}' the valve must open, but by its tag it must close. Give its class", opening
     for column in table.columns.get("final_voting", ()):
         votes = table.cells[column.index].map(VOTE.fullmatch)
         redundant = votes.map(lambda vote: bool(vote) and int(vote[1]) < int(vote[2])).astype(bool)

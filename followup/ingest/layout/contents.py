@@ -19,6 +19,8 @@ from followup.plant.spelling import squashed
 from followup.plant.units import DAY, Dimension, parse_quantity, unit_factor
 
 VOTE = re.compile(r"(\d{1,2}) ?(?:oo|v|/| of | av | aus ) ?(\d{1,2})(d?)", re.IGNORECASE)
+# Per hour.
+HIGHEST_RATE = 1e-2
 _SAMPLE, _MOST = 200, 0.6
 
 
@@ -117,7 +119,7 @@ class Contents:
             Holds.MODES: lambda text: len(text) < 60 and any(self.rules.modes_in(text)),
             Holds.CLASSES: among("notifications", "class"),
             Holds.VOTES: lambda text: re.search(r"\d ?oo ?\d", text, re.IGNORECASE),
-            Holds.RATES: lambda text: 0 < (quantity(text, header, "rate") or _small(text)) < 1e-2,
+            Holds.RATES: lambda text: 0 < (quantity(text, header, "rate") or _small(text)) < HIGHEST_RATE,
             Holds.DURATIONS: lambda text: quantity(text, header, "duration") >= DAY,
             Holds.FRACTIONS: lambda text: 1e-2 <= quantity(text, header, "fraction") < 1,
             Holds.IDS: lambda text: (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from followup.ingest.layout.contents import Contents, Holds, meaning, pieces, quantity
+from followup.ingest.layout.contents import HIGHEST_RATE, Contents, Holds, meaning, pieces, quantity
 from followup.ingest.layout.kinds import FIELDS, OF_REGISTER
 from followup.ingest.layout.names import aliases, has_cue, has_words
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
@@ -101,6 +101,9 @@ def _of_register(table: Table, place: int, held: set[Holds], _: Contents) -> Ite
         yield "modes of operation", "mode"
     if has_cue(header, "no_input") and not has_cue(header, "required"):
         return
+    # A part that only one SIF has leaves its column mostly zero.
+    if any(0 < quantity(text, header, "rate") < HIGHEST_RATE for text in table.cells[place].unique()[:_TEXTS_READ]):
+        held = held | {Holds.RATES}
     known = {alias: name for name in FIELDS[kind] if name not in table.columns for alias in aliases(kind, name)[:12]}
     if Holds.RATES in held:
         known = {
@@ -154,6 +157,8 @@ class _Unused:
 
 def _of_log(table: Table, place: int, held: set[Holds], contents: Contents) -> Iterator[_Found]:
     column = _Unused(table, place, held, contents)
+    if table.kind == "idle_periods" and "area" not in table.columns and column.is_headed("part_of_the_plant"):
+        yield "parts of a plant, where a period with no area holds for all of it", "area"
     for ask in (_results, _answers, _tags, _statuses, _times, _kinds, _words) if table.kind in _ASKED else ():
         yield from ask(column)
 

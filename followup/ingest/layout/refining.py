@@ -36,6 +36,7 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
         _gather_results(table, contents)
         _drop_measurements(table)
         _kind_by_title(table, titles)
+    _question_titles(table, titles)
     _answers_as_status(table)
     if table.kind == "demands" and "kind" not in table.columns:
         _answers_as_kind(table)
@@ -125,6 +126,16 @@ def _kind_by_title(table: Table, titles: list[str]) -> None:
             return
 
 
+def _question_titles(table: Table, titles: list[str]) -> None:
+    """The name of a sheet, or else of its file, may take back what its rows say."""
+    for title in titles[:1]:
+        if table.kind == "tests" and (has_cue(title, "put_off") or has_cue(title, "credited")):
+            table.contradict(f"By the name '{title}', these tests may not have been done", table.cells.index)
+        if table.kind == "bypasses" and has_cue(title, "in_force") and (ends := table.columns.get("end")):
+            ended = table.cells.index[table.cells[ends[0].index] != ""]
+            table.contradict(f"By the name '{title}', a bypass may be on in spite of its end", ended, "Check the end.")
+
+
 def _answers_as_status(table: Table) -> None:
     """'Removed: no' says that a bypass is still on, whatever its end, and 'Performed: no' that there was no test."""
     for index, header in table.unknown.items():
@@ -193,3 +204,5 @@ def _tell_of_struck_rows(table: Table) -> None:
                 f"{counted(len(numbers), 'row is', 'rows are')} struck out, and {what}: row {listed(numbers)}."
             )
     table.leave_out(passed, "a pass that is struck out")
+    if table.kind in OF_REGISTER:
+        table.contradict("What is struck out may no longer hold", struck, "Take it out, if so.")

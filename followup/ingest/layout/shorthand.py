@@ -14,6 +14,7 @@ YES, NO = (
     frozenset({"yes", "y", "true", "ja", "j", "x", "1", "✓", "✔"}),
     frozenset({"no", "n", "false", "nei", "nein", "0"}),
 )
+_TICKS = YES - {"x", "1"}
 _DITTO = ('"', "〃", '-"-', "ditto")
 _LOOKED_AT = 1000
 
@@ -37,6 +38,9 @@ def spelled_out(grid: Grid) -> Grid:
         written = {text.lower() for text in cells.iloc[:_LOOKED_AT].unique()} - {""}
         if not written.isdisjoint(_DITTO):
             grid.cells[index] = cells = cells.mask(cells.isin(_DITTO) & (cells.shift(fill_value="") != "")).ffill()
+        # Alone, an X is a tick. Beside ticks it is a cross, though not under 'Failed', where a tick is the worse.
+        if "x" in written and written & _TICKS and written <= YES | NO and not has_cue(header, "failed"):
+            grid.cells[index] = cells = cells.mask(cells.isin(["x", "X"]), "no")
         if written and written <= YES | NO and (words := _answers(header)):
             grid.cells[index] = cells.map({text: words.get(text.lower(), text) for text in cells.unique()}).astype(
                 object

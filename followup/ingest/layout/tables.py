@@ -235,6 +235,9 @@ def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
             own = sorted(
                 (each for each in columns if each.rank == MAPPED), key=lambda each: order.index(squashed(each.header))
             )
+            if table.kind in LOGS and name in LOGS[table.kind].times:
+                for header in order:
+                    _must_agree(table, [each for each in own if squashed(each.header) == header])
             # Naming one result column does not make the failures in another go away.
             chosen[name] = own + [each for each in columns if each not in own and name == "result"]
             continue
@@ -277,9 +280,12 @@ def _choose(table: Table, found: list[Column]) -> dict[str, list[Column]]:
 
 
 def _must_agree(table: Table, columns: list[Column]) -> None:
-    for number, *values in table.cells[[column.index for column in columns]].itertuples(name=None):
+    cells = table.cells[[column.index for column in columns]]
+    for number, *values in cells.itertuples(name=None) if len(columns) > 1 else ():
         if len({(value, column.factor) for value, column in zip(values, columns, strict=True) if value}) > 1:
             raise FollowupError(
                 f"Columns {' and '.join(str(column.index + 1) for column in columns)} both give {columns[0].field}, "
                 f"and differ in row {row_number(number)}. Rename or remove one of them."
+                + " If each is a record, give it a row of its own."
+                * (table.kind in LOGS)
             )

@@ -3,21 +3,26 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from followup.ingest.formats.sheet import listed_rows, row_number
+from followup.ingest.layout.names import names as known_names
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank
 from followup.plant.exchange import REJECT_COLUMNS
 from followup.plant.matching import EVERY_SIF
 from followup.plant.receipt import Unread
-from followup.plant.spelling import squashed
+from followup.plant.spelling import squashed, words
 from followup.plant.wording import counted, shortened, spoken
 
 # The fields that are read for some of their words at most.
-_LOOSELY_READ = ("description", "long_text", "comment", "reason", "status", "failure_mode", "failure_cause")
+_LOOSELY_READ = (
+    *("description", "long_text", "comment", "reason"),
+    *("status", "failure_mode", "failure_cause", "detection_method", "order_type"),
+)
 _MOST_LISTED, _LETTERS = 1000, 1000
 _NUMBER = re.compile(r"^\D{0,2}(\d+(?:[.,]\d+)?)\D{0,8}$")
 _EMPTY = "(empty)"
@@ -30,7 +35,9 @@ def unread_in(table: Table, names: pd.Series, new: Collection[int] = ()) -> Iter
     yield from unread_lines(
         "Headers", ["; ".join(f"'{each.header}' is read as {spoken(each.field)}" for each in taken)]
     )
+    yield from unread_lines("Name", _telling_name(table))
     yield from unread_lines("Note", table.notes)
+    yield from unread_lines("Workings", table.marks.workings)
     rows = (row for cells in table.set_aside for row in cells.to_numpy().tolist())
     yield from unread_lines("Row left out", map(as_line, rows))
     rows_of = pd.DataFrame({"name": names, "new": row_number(names.index).isin(new)})
@@ -47,6 +54,32 @@ def unread_in(table: Table, names: pd.Series, new: Collection[int] = ()) -> Iter
         if header not in REJECT_COLUMNS:
             own = rows_of[rows_of["new"]] if table.plays_no_part(header) else rows_of
             yield from _of_column(header, own.assign(text=table.cells[index].reindex(own.index, fill_value="")))
+
+
+def reworded(table: Table, records: pd.DataFrame, names: pd.Series, fields: Iterable[str]) -> Iterator[Unread]:
+    """The cells of these fields that became something else in the `records`, which are by their rows' keys."""
+    for column in (each for name in fields if name in records for each in table.columns.get(name, ())[:1]):
+        pairs = zip(
+            *(own.loc[names.index].tolist() for own in (table.cells[column.index], records[column.field])), strict=True
+        )
+        yield from _of_column(
+            column.header,
+            pd.DataFrame({"name": names, "new": True, "text": list(map(_became, pairs))}),
+            gaps_count=False,
+        )
+
+
+@lru_cache(maxsize=50_000)
+def _became(pair: tuple[str, str]) -> str:
+    cell, value = pair
+    return f"'{cell}' is read as {value}" if cell and value and squashed(cell) != squashed(value) else ""
+
+
+def _telling_name(table: Table) -> list[str]:
+    """The name of its file and sheet, less any date, if that says more than what kind of table it is."""
+    plain = {*words(table.kind), *known_names()["tables"][table.kind], "csv", "xlsx", "sheet", "log"}
+    name = re.sub(r"\d{4,}(?:[-_.]\d+)*", "…", table.file)
+    return [name] if any(word not in plain for word in words(re.sub(r"\d", " ", name))) else []
 
 
 def unread_lines(where: str, lines: Iterable[str]) -> Iterator[Unread]:
@@ -69,11 +102,11 @@ def _the_rest(where: str, texts: list[str], names: list[str]) -> Unread:
     return Unread(where, f"{counted(len(texts), 'more text')} to read in the file, such as: {texts[0]}", "", names)
 
 
-def _of_column(header: str, rows: pd.DataFrame) -> Iterator[Unread]:
-    """Each text once, the new and the odd ones first. Where most cells are filled in, a gap says something too."""
+def _of_column(header: str, rows: pd.DataFrame, gaps_count: bool = True) -> Iterator[Unread]:
+    """Each text once, the new and the odd ones first. Unless most cells are empty, a gap says something too."""
     texts = rows["text"].map({text: "" if is_blank(text) else _plain(text) for text in rows["text"].unique()})
     gaps = texts == ""
-    rows = rows.assign(text=texts.mask(gaps, _EMPTY))[~gaps | (3 * gaps.sum() <= len(gaps))]
+    rows = rows.assign(text=texts.mask(gaps, _EMPTY))[~gaps | (gaps_count and 2 * gaps.sum() <= len(gaps))]
     if rows.empty:
         return
     by_text = rows.assign(stray=_straying(rows)).groupby("text", sort=False)

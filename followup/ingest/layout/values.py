@@ -37,7 +37,7 @@ def is_tag_like(text: str) -> bool:
 def listed_names(cell: str) -> list[str]:
     """The names in a list, where PT-1A/B/C stands for three."""
     names: list[str] = []
-    for name in filter(None, re.split(r"\s*(?:[,;+&|/\n]|\s(?:and|og|und)\s)\s*", cell.strip())):
+    for name in filter(None, re.split(r"\s*(?:[,;+&|/\n]|\s(?i:and|og|und)\s)\s*", cell.strip())):
         if names and re.fullmatch(r"[A-Z]", name) and re.search(r"\d-?[A-Z]$", names[-1]):
             name = names[-1][:-1] + name
         parts = name.split()

@@ -11,6 +11,7 @@ from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import YES, is_signature
 from followup.ingest.layout.tables import Table
+from followup.ingest.layout.values import is_blank
 from followup.ingest.logs.remarks import LETTERS_READ, fitting, quote, unused_columns
 from followup.plant.schema import TIME
 from followup.plant.units import DAY, YEAR
@@ -54,7 +55,7 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
             and is_signature(header, cells[index])
             and any(texts)
         ):
-            unsigned = values.index[(cells[index] == "") & ~closed & _is_last(values)]
+            unsigned = values.index[cells[index].map(is_blank).astype(bool) & ~closed & _is_last(values)]
             table.contradict(f"A bypass has an end, but '{header}' is empty", unsigned, "Check the end.")
         if _is_duration(header):
             ends = _ends(values["start"], header, cells[index])

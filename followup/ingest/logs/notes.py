@@ -21,12 +21,15 @@ _ADVICE_ON_A_ROW = "Put it into its log or the register, if it belongs there, an
 _REDUCTION = ("gap", "rrf", "risk reduction")
 
 
-def troubling_notes(notes: Iterable[str], plant: Plant, classifier: Classifier) -> Iterator[Contradiction]:
+def troubling_notes(
+    notes: Iterable[str], plant: Plant, classifier: Classifier, of_work: bool = True
+) -> Iterator[Contradiction]:
+    """Beside the register a note is not `of_work`, and 'corrected' or 'changed' is said of the document."""
     for note in dict.fromkeys(notes):
         if (named := mentions(plant, note)) and (
             falls_short(note)
             or any(has_cue(note, cue) for cue in ("disabled", "still_on", "falls_short"))
-            or not classifier.is_ordinary(note)
+            or (of_work and not classifier.is_ordinary(note))
             or classifier.shows_danger(note)
         ):
             yield Contradiction(f"A note says '{shortened(note, 100)}'", [], _ADVICE, tuple(named))
@@ -47,7 +50,7 @@ def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterat
     for row in found.unread:
         cells = list(filter(None, row))
         line, prose = ", ".join(cells), [cell for cell in cells if cell.count(" ") > 1]
-        if prose and (notes := list(troubling_notes([line], plant, classifier))):
+        if prose and (notes := list(troubling_notes([line], plant, classifier, not of_register))):
             yield from notes
             continue
         names: list[str] = []

@@ -15,6 +15,7 @@ from followup.plant.wording import counted
 
 # Leaves room for the parts that a row has already.
 _STEP = 2**16
+_CHANNEL = re.compile("[A-Z]")
 Known = Callable[[str], object]
 
 
@@ -26,6 +27,9 @@ def names_in(cell: str, known: Known, loosely: bool) -> list[str]:
     if len(names) > 1 and all(known(name) or is_tag_like(name) for name in names):
         return names
     found = [piece for piece in dict.fromkeys([*pieces(cell), *re.split(r"[\s/:.]+", cell)]) if known(piece)]
+    # As in 'TT-1A (+B)'.
+    siblings = (name[:-1] + each for name in found for each in pieces(cell) if _CHANNEL.fullmatch(each))
+    found = list(dict.fromkeys([*found, *filter(known, siblings)]))
     return found if found and loosely else [cell]
 
 

@@ -86,7 +86,7 @@ class _Builder:
                     if (other := first.setdefault(folded(name), row)) is not row:
                         self.errors.append(
                             f"{row.origin}, {'aliases' if aliases else key}: '{name}' is already in {other.origin}. "
-                            + ("Give each SIF one row, with all its tags." if kind == "sifs" else "Keep one.")
+                            "Keep one."
                         )
         self.names[kind] = {name: row.values[key] for name, row in first.items()}
 

@@ -58,8 +58,13 @@ class _Derivation:
         self.by_letters: list[str] = []
 
     def add_sheet(self, table: RegisterTable) -> None:
+        seen = set()
         for row in (row for row in table.rows if row.sound):
             values = row.values
+            if folded(values["sif"]) in seen:
+                self.errors.append(f"{row.origin}: {values['sif']} has a row already. Give it one, with all its tags.")
+                continue
+            seen.add(folded(values["sif"]))
             parts: dict[str, list[Structure]] = defaultdict(list)
             solenoids: list[str] = []
             for role, field in ROLES.items():

@@ -14,7 +14,7 @@ from sqlalchemy import Row
 from followup.classify.rulebook import Rulebook
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import Table
-from followup.ingest.layout.unread import as_line, unread_in, unread_lines
+from followup.ingest.layout.unread import as_line, reworded, unread_in, unread_lines
 from followup.ingest.logs.batch import Batch, RejectedRow
 from followup.ingest.logs.events import read_events
 from followup.ingest.logs.rows import Site, read_log
@@ -23,7 +23,7 @@ from followup.ingest.reconcile.mending import mended
 from followup.operations.importing.summary import TableSummary, receipt_of
 from followup.plant.history import Reject
 from followup.plant.logs import LOGS
-from followup.plant.matching import unknown_names, written_subjects
+from followup.plant.matching import EVERY_SIF, unknown_names, written_subjects
 from followup.plant.receipt import Unread
 from followup.plant.register import folded
 from followup.plant.wording import counted
@@ -132,14 +132,17 @@ class LogImport:
 
     def _unread(self, batch: Batch, new: pd.DataFrame, unmatched: Counter[str]) -> Iterator[Unread]:
         """A row that is rejected, or of a name that is not known, is unread as a whole."""
-        records = batch.records.set_index("row").reindex(columns=list(batch.log.subjects), fill_value="")
-        names, dismissed = written_subjects(batch.log, records), dismissed_names(self.state)
+        log, records, dismissed = batch.log, batch.records.set_index("row"), dismissed_names(self.state)
+        names = written_subjects(log, records.reindex(columns=list(log.subjects), fill_value=""))
         unknown = names.isin(list(unmatched))
         whole = batch.table.cells.loc[names.index[unknown]].to_numpy().tolist()
         yield from unread_lines("Row of an unknown name", map(as_line, whole))
         yield from unread_lines("Rejected row", (as_line(each.cells.values()) for each in batch.rejects))
-        ours = ~unknown & ~names.isin([name for name in names.unique() if folded(name) in dismissed])
-        yield from unread_in(batch.table, names[ours], new["row"])
+        names = names[~unknown & ~names.isin([name for name in names.unique() if folded(name) in dismissed])]
+        names = pd.Series(EVERY_SIF, names.index) if log.plant_wide else names
+        fields = [name for name, column in log.columns.items() if column.choices or column.holds == "name"]
+        yield from reworded(batch.table, records, names, fields)
+        yield from unread_in(batch.table, names, new["row"])
 
     def _period(self, batch: Batch, unmatched: Counter[str]) -> Observed:
         """The time that the file vouches for, beyond its records."""
