@@ -67,6 +67,8 @@ class BlobWriter:
 def _encode(column: pd.Series) -> tuple[str, list[Any]]:
     column = column.infer_objects() if column.dtype == object else column
     kind = {"M": "time", "b": "bool", "i": "int", "f": "float"}.get(column.dtype.kind, "text")
+    if isinstance(column.dtype, pd.StringDtype):
+        return kind, pa.array(column).to_numpy(zero_copy_only=False).tolist()
     missing = column.isna().to_numpy()
     values = column.to_numpy().astype("datetime64[s]").view("int64").tolist() if kind == "time" else column.tolist()
     if missing.any():

@@ -54,7 +54,7 @@ def candidates(evidence: Evidence) -> pd.DataFrame:
     failures, precedents = evidence.failures, _Precedents(evidence)
     own = failures[failures["in_doubt"] | ((failures["class"] == "DU") & failures["rule"].str.startswith("text:"))]
     texts = zip(own["group"].tolist(), own["description"].tolist(), strict=True)
-    hints = [precedents.hint(group, text) for group, text in texts]
+    hints = [precedents.hint(group, text) for group, text in texts] if precedents.cases else None
     return own.assign(hint=hints, wording=own["description"].map(cache(wording)))
 
 
@@ -165,7 +165,7 @@ class _Precedents:
                 self.by_term[self.classes.get(case["group"]), term].append(number)
 
     def hint(self, group: str, text: str) -> str | None:
-        terms = _terms(text) if self.cases else frozenset()
+        terms = _terms(text)
         shared = Counter(number for term in terms for number in self.by_term.get((self.classes.get(group), term), ()))
         likeness, number = max(
             ((count / len(terms | self.cases[n][1]), n) for n, count in shared.items()), default=(0, 0)

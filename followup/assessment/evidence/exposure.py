@@ -18,7 +18,7 @@ from followup.assessment.evidence.periods import Clock, Period, hours_between, r
 from followup.assessment.evidence.records import Records
 from followup.assessment.evidence.service import SPELLS, Service
 from followup.bayes.rates import Array
-from followup.plant.schema import FLOAT, INTEGER, TIME, Schema
+from followup.plant.schema import FLOAT, INTEGER, TIME, Schema, among
 
 _SHARES = ("partial", "proof", "overhaul")
 
@@ -173,7 +173,10 @@ class Watch:
     def revealed_by(self, moment: pd.Timestamp, tags: pd.Series) -> pd.Series:
         """The exposure that these tags' spells had shown by an earlier moment."""
         tests = self.records["tests"]
-        logs = {**self.records.logs, "tests": tests[(tests["date"] <= moment) & tests["tag"].isin(tags)]}
+        logs = {
+            **self.records.logs,
+            "tests": tests[(tests["date"] <= moment) & among(tests["tag"], pd.Index(tags.unique()))],
+        }
         return self.revealed_hours(replace(self, records=replace(self.records, logs=logs))._tested, moment)
 
     def by_group(self, names: Sequence[str], spells: pd.DataFrame, du: pd.DataFrame) -> dict[str, GroupEvidence]:

@@ -95,6 +95,12 @@ def _vanished(
             yield from (replace(by_tag[tag], overwritten=True) for tag in kept)
 
 
+def _rows_by_tag(records: pd.DataFrame) -> dict[str, np.ndarray]:
+    """As the `indices` of a groupby, which are slow for thousands of texts."""
+    which, tags = records["tag"].factorize()
+    return dict(zip(tags.tolist(), np.split(which.argsort(kind="stable"), np.bincount(which).cumsum()), strict=False))
+
+
 class _Linker:
     """Finds the notification, if any, that tells of the same failure as a failed test or demand."""
 
@@ -105,7 +111,7 @@ class _Linker:
         self.tags, self.dates = table["tag"].tolist(), table["date"].to_numpy()
         self.dangerous = (table["class"] == "DU").to_numpy()
         self.settled = self.dangerous & ~table["needs_review"].to_numpy(dtype=bool)
-        self.by_tag = table.groupby("tag", sort=False).indices
+        self.by_tag = _rows_by_tag(table)
         ids = table["id"].str.upper()
         cited = ids[ids.isin({failure.notification for failure in revealed})]
         self.by_id = {name: rows.tolist() for name, rows in cited.groupby(cited).groups.items()}
@@ -152,7 +158,7 @@ class _Repeats:
         tests = records.proof_tests
         passed = tests[(tests["result"] == "pass") & tests["tag"].isin({failure.tag for failure in revealed})]
         dates = passed["date"].to_numpy()
-        self.passes = {tag: dates[rows] for tag, rows in passed.groupby("tag", sort=False).indices.items()}
+        self.passes = {tag: dates[rows] for tag, rows in _rows_by_tag(passed).items()}
 
     def among(
         self, revealed: Iterable[RevealedFailure], window: pd.Timedelta = pd.Timedelta.max

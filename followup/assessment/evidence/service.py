@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from followup.plant.register import Plant
 from followup.plant.register_history import RegisterHistory
 from followup.plant.schema import FLAG, FLOAT, TEXT, TIME, Schema
 
@@ -37,7 +38,8 @@ class Service:
     """`spells` is a table of SPELLS, in which each tag's stand together, oldest first."""
 
     def __init__(self, registers: RegisterHistory) -> None:
-        rows = [spell for name in registers.ever.tags for spell in _spells(registers, name)]
+        versions = [*zip(registers.plants, [*registers.changed_on, None], [*registers.plants[1:], None], strict=True)]
+        rows = [spell for name in registers.ever.tags for spell in _spells(versions, name)]
         self.spells = SPELLS.checked(pd.DataFrame(rows, columns=list(SPELLS.columns)))
         self._tags = pd.Index(list(registers.ever.tags), dtype="str")
         # A tag's first spell also takes the records from before it began.
@@ -57,10 +59,10 @@ class Service:
         return self._tags.get_indexer(names)[which] * _SECONDS + seconds
 
 
-def _spells(registers: RegisterHistory, name: str) -> Iterator[tuple[Any, ...]]:
+def _spells(versions: list[tuple[Plant, datetime | None, Plant | None]], name: str) -> Iterator[tuple[Any, ...]]:
+    """Each version of the register comes with the day on which it ended, and the one that followed."""
     since: datetime | None = None
-    changes = [*zip(registers.changed_on, registers.plants[1:], strict=True), (None, None)]
-    for plant, (until, following) in zip(registers.plants, changes, strict=True):
+    for plant, until, following in versions:
         tag, then = plant.tags.get(name), following and following.tags.get(name)
         same = tag and then and (tag.group, tag.in_service) == (then.group, then.in_service)
         if tag and then and until and same and (then.is_retired(until) or not tag.is_retired(until)):

@@ -1,7 +1,7 @@
 """The DU rate that follows from each group's evidence."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 from zlib import crc32
 
@@ -116,6 +116,10 @@ class GroupRate:
         return self.scale * self.belief.draw(self.settings.draws)
 
     @cached_property
+    def at_rungs(self) -> Array:
+        return self.ranked_draws[rungs_among(self.settings.draws)]
+
+    @cached_property
     def ranks(self) -> NDArray[np.int32]:
         """Seeded by the group's name, so that no other group's presence changes them."""
         return _permutation(self.settings.seed, self.group.group, self.settings.draws)
@@ -143,6 +147,13 @@ class GroupRate:
     @property
     def as_peer(self) -> PeerGroup:
         return PeerGroup(self.group.equipment_class, self.evidence.failures, self.prior.mean * self.evidence.hours)
+
+
+@cache
+def rungs_among(draws: int) -> NDArray[np.int32]:
+    """The ranks at which draws are screened. Most SIFs have room to spare, so they lie close near the top."""
+    quantiles = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.99, 0.997, 1])
+    return (quantiles * (draws - 1)).astype(np.int32)
 
 
 @lru_cache(maxsize=1024)

@@ -1,12 +1,12 @@
 """A safety function at the plant's rates."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from followup.assessment.rates.groups import GroupRate
+from followup.assessment.rates.groups import GroupRate, rungs_among
 from followup.bayes.rates import Array
 from followup.plant.element import Measure
 from followup.plant.errors import FollowupError
@@ -26,19 +26,11 @@ from followup.reliability.function import Contribution, SafetyFunction
 
 T = TypeVar("T")
 
-# The quantiles at which draws are screened. Most SIFs have room to spare, so they lie close near the top.
-_RUNGS = np.array([0, 0.05, 0.2, 0.4, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95, 0.975, 0.99, 0.997, 1])
-
 # Shares and importances take several arrays of every moment, and a test cycle can be long.
 MOST_AT_ONCE = 16
 
 # For each of a model's groups, its rate in each of some cases.
 Cases = Callable[["Model"], list[Array]]
-
-
-@cache
-def _rungs(draws: int) -> Value:
-    return (_RUNGS * (draws - 1)).astype(np.int32)
 
 
 class Figures(NamedTuple):
@@ -166,7 +158,7 @@ class Model:
         passed = met.index(False) if False in met else len(met)
         if passed == len(met):
             return self._draw_count, np.zeros(self._draw_count, dtype=bool)
-        ranks, rungs = [rate.ranks for rate in self.rates.values()], _rungs(self._draw_count)
+        ranks, rungs = [rate.ranks for rate in self.rates.values()], rungs_among(self._draw_count)
         sure = reduce(np.maximum, ranks) <= (rungs[passed - 1] if passed else -1)
         hopeless = reduce(np.minimum, ranks) >= rungs[passed]
         return int(np.count_nonzero(sure)), ~(sure | hopeless)
@@ -236,7 +228,7 @@ def stated_rates(model: Model) -> list[Array]:
 
 
 def ranked_rates(model: Model) -> list[Array]:
-    return [rate.ranked_draws[_rungs(rate.settings.draws)] for rate in model.rates.values()]
+    return [rate.at_rungs for rate in model.rates.values()]
 
 
 def _by_group(parts: Iterable[Contribution]) -> dict[str, float]:
