@@ -132,6 +132,8 @@ def write_database():
     )
     Path("again.csv").write_text(FILES["tests.csv"] + "PT-2,2021-01-01,pass\n", encoding="utf-8")
     Path("more.csv").write_text(files["tags.csv"] + "XV-4,Valves,\n", encoding="utf-8")
+    Path("careful.toml").write_text("confirm_unread = true\n", encoding="utf-8")
+    Path("tests2.csv").write_text("tag,date,result,Method\nPT-1,2022-05-01,pass,Injection\n", encoding="utf-8")
     with closing(sqlite3.connect("source.db")) as source, source:
         source.execute("CREATE TABLE swaps AS SELECT 'PT-1' AS tag, '2022-08-01' AS date")
     Path("followup.toml").write_text(
@@ -159,6 +161,7 @@ def write_database():
         "record test XV-2 --date 2023-01-01 --result pass",
         "defer XV-1 --until 2024-03-01 --reason Turnaround",
         "action add XV-3 --text Replace --owner Maintenance --due 2023-12-01",
+        "import tests2.csv --config careful.toml",
         "nightly --inbox inbox --as-of 2024-01-02",
     ):
         with suppress(SystemExit):

@@ -1,4 +1,4 @@
-"""All that a sheet says and no figure reads, in a list that is short enough for a person to go through."""
+"""What a sheet says and no figure reads, as a list for a person to go through."""
 
 import re
 from collections import defaultdict
@@ -59,19 +59,13 @@ def unread_in(table: Table, names: pd.Series, new: Collection[int] = ()) -> Iter
 def reworded(table: Table, records: pd.DataFrame, names: pd.Series, fields: Iterable[str]) -> Iterator[Unread]:
     """The cells of these fields that became something else in the `records`, which are by their rows' keys."""
     for column in (each for name in fields if name in records for each in table.columns.get(name, ())[:1]):
-        pairs = zip(
-            *(own.loc[names.index].tolist() for own in (table.cells[column.index], records[column.field])), strict=True
-        )
-        yield from _of_column(
-            column.header,
-            pd.DataFrame({"name": names, "new": True, "text": list(map(_became, pairs))}),
-            gaps_count=False,
-        )
+        cells, values = table.cells.loc[names.index, column.index], records.loc[names.index, column.field]
+        rows = pd.DataFrame({"name": names, "new": True, "text": list(map(_became, cells.tolist(), values.tolist()))})
+        yield from _of_column(column.header, rows[rows["text"] != ""])
 
 
 @lru_cache(maxsize=50_000)
-def _became(pair: tuple[str, str]) -> str:
-    cell, value = pair
+def _became(cell: str, value: str) -> str:
     return f"'{cell}' is read as {value}" if cell and value and squashed(cell) != squashed(value) else ""
 
 
@@ -102,11 +96,13 @@ def _the_rest(where: str, texts: list[str], names: list[str]) -> Unread:
     return Unread(where, f"{counted(len(texts), 'more text')} to read in the file, such as: {texts[0]}", "", names)
 
 
-def _of_column(header: str, rows: pd.DataFrame, gaps_count: bool = True) -> Iterator[Unread]:
+def _of_column(header: str, rows: pd.DataFrame) -> Iterator[Unread]:
     """Each text once, the new and the odd ones first. Unless most cells are empty, a gap says something too."""
+    if rows.empty:
+        return
     texts = rows["text"].map({text: "" if is_blank(text) else _plain(text) for text in rows["text"].unique()})
     gaps = texts == ""
-    rows = rows.assign(text=texts.mask(gaps, _EMPTY))[~gaps | (gaps_count and 2 * gaps.sum() <= len(gaps))]
+    rows = rows.assign(text=texts.mask(gaps, _EMPTY))[~gaps | (2 * gaps.sum() <= len(gaps))]
     if rows.empty:
         return
     by_text = rows.assign(stray=_straying(rows)).groupby("text", sort=False)
