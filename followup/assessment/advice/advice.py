@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from followup.assessment.advice.doubts import doubt_about_records, missing_tests
-from followup.assessment.advice.group_alone import GroupAlone, groups_alone, pfd_budgets
+from followup.assessment.advice.group_alone import GroupAlone, groups_alone
 from followup.assessment.advice.intervals import GroupAdvice, IntervalAdvice, TagChange
 from followup.assessment.advice.objections import objections
 from followup.assessment.advice.problem import Problem
@@ -39,13 +39,12 @@ class Advice:
     def __init__(self, judgement: Judgement) -> None:
         self.judgement = judgement
         self._plan: Callable[[], AdvisedPlan] = lambda: _worked_out(judgement, self.intervals)
-        self._budgets: Callable[[], dict[str, float | None]] = lambda: pfd_budgets(self._at_planning_rates)
 
     def start(self, apart: Apart) -> None:
-        """These take as long as all the other results, which need them only at the end."""
-        # Both need it, and so do the results.
+        """The plan takes as long as all the other results, which need it only at the end."""
+        # The results need it too.
         self.intervals  # noqa: B018
-        self._plan, self._budgets = apart(self._plan), apart(self._budgets)
+        self._plan = apart(self._plan)
 
     @cached_property
     def plan(self) -> AdvisedPlan:
@@ -71,13 +70,9 @@ class Advice:
         return IntervalAdvice(problem, doubt_about_records(evidence), missing_tests(evidence))
 
     @cached_property
-    def _at_planning_rates(self) -> Problem:
-        basis, verdicts = self.judgement.basis, self.judgement.verdicts
-        return replace(self.intervals.problem, standard=PlanningRate(basis, basis, verdicts))
-
-    @cached_property
     def groups_alone(self) -> dict[str, GroupAlone]:
-        return groups_alone(self._at_planning_rates, self._budgets())
+        basis, verdicts = self.judgement.basis, self.judgement.verdicts
+        return groups_alone(replace(self.intervals.problem, standard=PlanningRate(basis, basis, verdicts)))
 
     @cached_property
     def safe_dates(self) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Two figures for a group on its own, shown beside the plan: the rate-ratio rule and the PFD budget."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile
@@ -75,20 +75,16 @@ class GroupAlone:
         return " ".join(filter(None, sentences))
 
 
-def pfd_budgets(problem: Problem) -> dict[str, float | None]:
+def groups_alone(problem: Problem) -> dict[str, GroupAlone]:
     """The `problem` is at planning rates."""
     calculate_together((verdict.model for verdict in problem.verdicts.values()), "pfd", _scaled_rates)
-    return {group: _budget_interval(problem, unit) for group, (unit, *_) in problem.group_units.items()}
-
-
-def groups_alone(problem: Problem, budgets: Mapping[str, float | None]) -> dict[str, GroupAlone]:
     return {
         group: GroupAlone(
             problem.calculator.rates[group],
             problem.evidence.design_intervals[group],
             problem.allowed(unit),
             bool(problem.sifs[unit]),
-            budgets[group],
+            _budget_interval(problem, unit),
         )
         for group, (unit, *_) in problem.group_units.items()
     }
