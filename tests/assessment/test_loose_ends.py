@@ -41,10 +41,6 @@ def test_a_remark_that_takes_from_a_pass_is_put_to_the_user(plant, remark):
     assert "row 2" in plant.load("more.csv", f'{HEADER}XV-2,2024-12-01,pass,"{remark}"\n').err
     assert unverified(plant) == ["SIF-2"]
     assert remark in next(row["reason"] for row in plant.assessed("sifs") if row["sif"] == "SIF-2")
-
-
-def test_it_is_one_finding_until_the_import_is_confirmed(plant):
-    plant.load("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Solenoid only\n")
     assert [each["subjects"] for each in plant.after_run("findings") if "SIF-2" in each["subjects"]] == ["SIF-2, tests"]
     plant("dismiss", "--import", 3, "--reason", "It was stroked")
     assert unverified(plant) == []

@@ -65,9 +65,7 @@ def covers(problem: Problem, verdict: Verdict, level: float) -> list[Cover] | No
     for table in tables:
         figure = np.minimum(figure + table[..., open_] * (1 - _TOGETHER * figure), _PAST_ANY_LIMIT)
     room = (limit * (1 + 1e-4) - figure) / (1 - _TOGETHER * figure)
-    # Adding the flags up as bytes is several times as fast as counting them.
-    met = np.einsum("...i->...", (last < room).view(np.uint8), dtype=np.int32)
-    enough = np.broadcast_to(sure.sum() + met >= level * len(sure), sizes)
+    enough = np.broadcast_to(sure.sum() + np.count_nonzero(last < room, axis=-1) >= level * len(sure), sizes)
     if verdict.sif.sif not in problem.standard.short:
         enough = enough.copy()
         enough[

@@ -117,9 +117,9 @@ def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
             tags = sum(table.cells[each.index].map(listed_names).map(len) for each in table.columns[name])
             yield f"'{header}' is more than the row has tags", _numbers(cells) > tags
     if has_cue(header, "safe_state") and table.columns.keys().isdisjoint(("equipment_class", "final_equipment_class")):
-        tags = (table.cells[each.index] for each in table.columns.get("final_elements", ())[:1])
-        for own in tags:
-            opening = cells.map(_OPENS.fullmatch).astype(bool) & ~own.map(_BLOWDOWN.search).astype(bool)
+        for column in table.columns.get("final_elements", ())[:1]:
+            tags = table.cells[column.index]
+            opening = cells.map(_OPENS.fullmatch).astype(bool) & ~tags.map(_BLOWDOWN.search).astype(bool)
             yield f"By '{header}' the valve must open, but by its tag it must close. Give its class", opening
     for column in table.columns.get("final_voting", ()):
         votes = table.cells[column.index].map(VOTE.fullmatch)

@@ -24,7 +24,8 @@ def by_tag(table: Table, values: pd.DataFrame, plant: Plant, causes: Causes) -> 
         tags = plant.sifs[sifs[test["tag"]]].tags
         if test["result"] == "fail" and len(tags) > 1:
             comment = test.get("comment", "")
-            tags = [tag for tag in tags if said_of(tag, comment) or tag in mentions(plant, comment)]
+            named = mentions(plant, comment)
+            tags = [tag for tag in tags if tag in named or said_of(tag, comment)]
         if not tags:
             causes[key] = f"tag: {test['tag']} is a whole SIF. Write the tag that failed in its place."
         rows |= {part_of(key, part * _STEP): (key, tag) for part, tag in enumerate(tags)}

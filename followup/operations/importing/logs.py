@@ -1,7 +1,7 @@
 """Importing tables of the logs."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from hashlib import sha256
@@ -88,7 +88,8 @@ class LogImport:
 
     def _store(self, batch: Batch, digest: str, about: dict[str, Any]) -> None:
         state, log, site = self.state, batch.log, self.site
-        unmatched = unknown_names(site.plant, log, batch.records, site.settings.tag_prefixes, dismissed_names(state))
+        dismissed = dismissed_names(state)
+        unmatched = unknown_names(site.plant, log, batch.records, site.settings.tag_prefixes, dismissed)
         observed = self._period(batch, unmatched)
         earlier = _EarlierImports(live_sources(state, log.name), digest)
         stored = current_records(state, log.name)
@@ -106,7 +107,7 @@ class LogImport:
         words = [(name, word, int(rows)) for (name, word), rows in batch.unknown_words.most_common(_WORDS_KEPT)]
         receipt = receipt_of(batch.table, log.name, changes.records, **counts, **about, unknown_words=words)
         if site.settings.confirm_unread:
-            receipt = replace(receipt, unread=list(self._unread(batch, changes.records, unmatched)))
+            receipt = replace(receipt, unread=list(_unread(batch, changes.records, unmatched, dismissed)))
         rejects = sorted(batch.rejects, key=lambda reject: reject.row)
         self.summaries.append(
             TableSummary(receipt, batch.table.kind, mended=len(settled), rejected=rejects, unmatched=unmatched)
@@ -130,20 +131,6 @@ class LogImport:
         settle_rejects(state, settled)
         self.changed = True
 
-    def _unread(self, batch: Batch, new: pd.DataFrame, unmatched: Counter[str]) -> Iterator[Unread]:
-        """A row that is rejected, or of a name that is not known, is unread as a whole."""
-        log, records, dismissed = batch.log, batch.records.set_index("row"), dismissed_names(self.state)
-        names = written_subjects(log, records.reindex(columns=list(log.subjects), fill_value=""))
-        unknown = names.isin(list(unmatched))
-        whole = batch.table.cells.loc[names.index[unknown]].to_numpy().tolist()
-        yield from unread_lines("Row of an unknown name", map(as_line, whole))
-        yield from unread_lines("Rejected row", (as_line(each.cells.values()) for each in batch.rejects))
-        names = names[~unknown & ~names.isin([name for name in names.unique() if folded(name) in dismissed])]
-        names = pd.Series(EVERY_SIF, names.index) if log.plant_wide else names
-        fields = [name for name, column in log.columns.items() if column.choices or column.holds == "name"]
-        yield from reworded(batch.table, records, names, fields)
-        yield from unread_in(batch.table, names, new["row"])
-
     def _period(self, batch: Batch, unmatched: Counter[str]) -> Observed:
         """The time that the file vouches for, beyond its records."""
         # Nobody has looked at this file, and with rows but none of use it may be anything.
@@ -152,6 +139,21 @@ class LogImport:
             return None, None
         first, last = (None, None) if useless else self.observed
         return (first or batch.covers[0], last or batch.covers[1]) if batch.covers else (first, last)
+
+
+def _unread(batch: Batch, new: pd.DataFrame, unmatched: Counter[str], dismissed: Collection[str]) -> Iterator[Unread]:
+    """A row that is rejected, or of a name that is not known, is unread as a whole."""
+    log, records = batch.log, batch.records.set_index("row")
+    names = written_subjects(log, records.reindex(columns=list(log.subjects), fill_value=""))
+    unknown = names.isin(list(unmatched))
+    whole = batch.table.cells.loc[names.index[unknown]].to_numpy().tolist()
+    yield from unread_lines("Row of an unknown name", map(as_line, whole))
+    yield from unread_lines("Rejected row", (as_line(each.cells.values()) for each in batch.rejects))
+    names = names[~unknown & ~names.isin([name for name in names.unique() if folded(name) in dismissed])]
+    names = pd.Series(EVERY_SIF, names.index) if log.plant_wide else names
+    fields = [name for name, column in log.columns.items() if column.choices or column.holds == "name"]
+    yield from reworded(batch.table, records, names, fields)
+    yield from unread_in(batch.table, names, new["row"])
 
 
 def _tell_of_planned_work(table: Table, batch: Batch, rules: Rulebook) -> None:

@@ -28,9 +28,10 @@ def long_intervals(study: Study) -> Iterator[Alert]:
             limiting = advice.limiting_sif
             if limiting and study.judgement.long_run_grade(limiting) not in ("ok", "unverified"):
                 cause = causes.of_verdict(study, limiting)
+            elif limiting and study.rates.demands[limiting].status == "high":
+                cause = causes.demands(study, limiting)
             else:
-                busy = limiting and study.rates.demands[limiting].status == "high"
-                cause = causes.demands(study, limiting) if limiting and busy else ""
+                cause = ""
             yield AlertKind.INTERVAL_TOO_LONG.about(advice.group, advice.reason, cause=cause)
 
 

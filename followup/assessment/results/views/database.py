@@ -81,11 +81,14 @@ REJECTS = View(
     brief="reject log file row cause",
 )
 
+_IMPORT = Field("import", Type.SERIAL, "Import", "The import's number.")
+_SHEET = Field("file", Type.TEXT, "File", "The file, and its sheet.")
+
 IMPORTS = View(
     "imports",
     "Each table that has been imported.",
     (
-        Field("import", Type.SERIAL, "Import", "The import's number."),
+        _IMPORT,
         AT,
         BY,
         Field("table", Type.TEXT, "Table", "The kind of table.", values=(*TABLES, *LOGS), growing=True),
@@ -108,8 +111,8 @@ RECEIPTS = View(
     "receipts",
     "What each import did with each sheet. The rows add up.",
     (
-        Field("import", Type.SERIAL, "Import", "The import's number."),
-        Field("file", Type.TEXT, "File", "The file, and its sheet."),
+        _IMPORT,
+        _SHEET,
         Field("table", Type.TEXT, "Table", "What it was read as. Null if it was passed over."),
         Field("rows", Type.COUNT, "Rows", "Its rows below the header. One with several tests or tags counts for each."),
         Field("added", Type.COUNT, "Added", "New records."),
@@ -129,8 +132,8 @@ UNREAD = View(
     "unread",
     "With the setting confirm_unread, what the imports that nobody has confirmed say, and no figure reads.",
     (
-        Field("import", Type.SERIAL, "Import", "The import's number."),
-        Field("file", Type.TEXT, "File", "The file, and its sheet."),
+        _IMPORT,
+        _SHEET,
         Field("column", Type.TEXT, "Column", "Its header, or what else the text stands in, such as a note."),
         Field("about", Type.TEXT, "About", "The tags or SIFs of its rows."),
         Field("in_rows", Type.TEXT, "In rows", "The first rows that have it. Null for a note or a whole row."),
