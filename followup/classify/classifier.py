@@ -7,8 +7,9 @@ from typing import NamedTuple
 from followup.classify.doubts import against_dd, against_du, against_harmless, against_safe
 from followup.classify.lexicon import NUMBER, UNKNOWN, without_identifiers
 from followup.classify.markup import without_markup
+from followup.classify.patterns import quoted
 from followup.classify.reading import Reading, Sign
-from followup.classify.remarks import is_ordinary, is_understood, tells_of_damage, without_fail_action, words_of_failure
+from followup.classify.remarks import is_ordinary, is_understood, of_damage, without_fail_action, words_of_failure
 from followup.classify.rulebook import Effect, Equipment, Rulebook
 from followup.classify.subjects import Clause
 from followup.classify.text import FAULTS, SIDE_EFFECTS, TextReader
@@ -126,8 +127,7 @@ class Classifier:
         text = without_fail_action(without_identifiers(without_markup(f"{own}\n{record.description}")))
         if sign := self.failed_attempt(record, text):
             return sign
-        kind = self.rules.equipment.get(record.equipment_class, Equipment())
-        words = words_of_failure(text, self._reader.clauses(text, kind.traits))
+        words = words_of_failure(text, self._reader.clauses(text, self._traits(record)))
         return Sign("failed as found", "FTF", words) if words else None
 
     def is_ordinary(self, remark: str) -> bool:
@@ -138,7 +138,7 @@ class Classifier:
 
     def tells_of_damage(self, remark: str) -> bool:
         """As 'Spring broken, renewed' does, which names no failure mode."""
-        return tells_of_damage(self._clauses(remark))
+        return bool(of_damage(self._clauses(remark)))
 
     def _clauses(self, remark: str) -> list[Clause]:
         return self._reader.clauses(without_fail_action(without_identifiers(remark[:300])), _ANY_DEVICE)
@@ -164,10 +164,9 @@ class Classifier:
         return False
 
     def _read(self, record: Notification) -> Reading:
-        kind = self.rules.equipment.get(record.equipment_class)
         return self._reader.read(
             record.description,
-            kind.traits if kind else frozenset(),
+            self._traits(record),
             self.rules.is_planned(record.order_type) if record.order_type else None,
         )
 
@@ -225,13 +224,29 @@ class Classifier:
         found = self._by_table(record, mode, method or reading.method)
         if found.failure_class in ("S", "NA") and sign and self.effect(sign.mode, record) == "dangerous":
             return _doubted(found, "text_disagrees", f"But the text shows a dangerous failure: '{sign.words}'.")
-        if found.failure_class == "DD" and sign and sign.tried and reading.hinted and reading.hinted[0] == "demand":
+        if found.failure_class == "NA" and reading.trouble and (words := self._damage_to_the_device(record)):
+            return _doubted(found, "text_disagrees", f"But the text tells of damage to the device: '{words}'.")
+        if found.failure_class != "DD":
+            return found
+        if sign and sign.tried and reading.hinted and reading.hinted[0] == "demand":
             return _doubted(found, "text_disagrees", f"But it seems to have lain hidden until '{reading.hinted[1]}'.")
-        if found.failure_class == "DD" and reading.hidden and (not method or not reading.announced):
+        if reading.hidden and (not method or not reading.announced):
             return _doubted(
                 found, "text_disagrees", f"But the text suggests that it lay hidden: '{reading.hidden[1]}'."
             )
+        # A form's default is often monitoring, but that a valve will not move shows only when it is tried.
+        if sign and sign.tried and not reading.announced and "mechanical" in self._traits(record):
+            reason = f"{found.reason} But the text tells of an attempt, and of no alarm: '{sign.words}'."
+            return found._replace(rule="detection_disputed", reason=reason)
         return found
+
+    def _damage_to_the_device(self, record: Notification) -> str:
+        damaged = of_damage(self._reader.clauses(record.description, self._traits(record)))
+        of_device = (each for each in damaged if each.subject or not (each.unknown or "indication" in each.concepts))
+        return next((quoted(clause.words) for clause in of_device), "")
+
+    def _traits(self, record: Notification) -> frozenset[str]:
+        return self.rules.equipment.get(record.equipment_class, Equipment()).traits
 
     def _from_text(
         self, record: Notification, method: str | None, reading: Reading, sign: Sign | None
@@ -247,11 +262,10 @@ class Classifier:
         found = self._by_table(record, sign.mode, method or reading.method or implied)
         found = found._replace(rule=f"text: {sign.name}", reason=f"The text says '{sign.words}'. {found.reason}")
         found = found._replace(presumed=not method and (not reading.method or len(record.description.split()) > _BRIEF))
-        traits = self.rules.equipment.get(record.equipment_class, Equipment()).traits
         safe = [each for each in reading.signs if self.effect(each.mode, record) == "safe"]
         why = {
             "DU": lambda: against_du(reading, dangerous, safe, coded_method=bool(method)),
-            "DD": lambda: against_dd(reading, dangerous, traits),
+            "DD": lambda: against_dd(reading, dangerous, self._traits(record)),
             "S": lambda: against_safe(reading),
             "NA": lambda: against_harmless(reading),
         }[found.failure_class]()

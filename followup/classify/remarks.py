@@ -68,8 +68,9 @@ def is_understood(clauses: Sequence[Clause]) -> bool:
     return all(_is_understood(clause) for clause in clauses if clause.subject != "accessory")
 
 
-def tells_of_damage(clauses: Sequence[Clause]) -> bool:
-    return any(clause.subject in ("device", None) and not _DAMAGE.isdisjoint(_affirmed(clause)) for clause in clauses)
+def of_damage(clauses: Sequence[Clause]) -> list[Clause]:
+    """Those that say that something is broken, stuck or blocked, which may be the device."""
+    return [each for each in clauses if each.subject in ("device", None) and not _DAMAGE.isdisjoint(_affirmed(each))]
 
 
 def _affirmed(clause: Clause) -> set[str]:

@@ -43,6 +43,7 @@ _RULES = {
     "failed_test": "a failed test",
     "failed_demand": "a failed demand",
     "plant_class": "the plant's own class",
+    "detection_disputed": "a code of how it was found, which the text disputes",
     "plant_class_disputed": "the plant's own class, which the rules dispute",
     "standing_rule": "a standing rule",
 }

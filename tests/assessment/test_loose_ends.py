@@ -405,6 +405,7 @@ def from_sheet(followup):
     ("header", "first", "second", "sifs"),
     [
         ("LOPA 2025", "2", "2", ["SIF-1"]),
+        ("IL (hazard study)", "1", "3", ["SIF-2"]),
         ("LOPA ref", "2", "3", []),
         ("Review", "SIL 1", "SIL 3", ["SIF-2"]),
         ("Valve certificate", "SIL 3", "SIL 3", []),
@@ -697,4 +698,64 @@ def test_a_tag_that_is_crossed_out_within_its_cell_holds_its_sif_back(from_sheet
 )
 def test_a_sheets_name_can_take_back_what_its_rows_say(plant, title, rows, sifs):
     plant.load("log.xlsx", workbook(**{title: rows}))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("text", "sifs"), [("Valve did not close", ["SIF-2"]), ("Positioner diagnostics alarm", []), ("", [])]
+)
+def test_a_valve_that_failed_when_tried_stays_dd_by_its_code_but_is_put_to_the_user(plant, text, sifs):
+    header = "id,tag,date,failure_mode,detection_method,restored,description"
+    plant.load("notifications.csv", f"{header}\n7,XV-2,2023-09-01,FTC,Continuous monitoring,2023-09-02,{text}")
+    assert [each["class"] for each in plant.assessed("failures")] == ["DD"]
+    assert unverified(plant) == sifs
+    plant("review", 7, "--class", "DD", "--reason", "The positioner had warned of it")
+    assert unverified(plant) == []
+
+
+def yearly(header, cell):
+    rows = (f"{tag},{year}-12-01,pass,{cell(tag, year)}\n" for year in range(2019, 2025) for tag in TAGS)
+    return f"tag,date,result,{header}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(("header", "usual", "none"), [("Tested by", "KL", ""), ("ACTLABHRS", "3.50", "0.00")])
+@pytest.mark.parametrize(
+    ("years", "sifs"), [((2022, 2023, 2024), ["SIF-2"]), ((2024,), []), ((2019, 2020, 2021), [])], ids=str
+)
+def test_so_is_a_tag_whose_last_passes_show_no_sign_of_work(plant, header, usual, none, years, sifs):
+    plant.load("more.csv", yearly(header, lambda tag, year: none if tag == "XV-2" and year in years else usual))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("train", "sifs"),
+    [
+        (lambda tag, year: year % 2 + 1, ["SIF-1", "SIF-2"]),
+        (lambda tag, year: tag[-1], []),
+        (lambda tag, year: "B" if (tag, year) == ("XV-2", 2020) else "A", []),
+    ],
+)
+def test_so_are_tests_of_the_same_tags_in_two_trains(plant, train, sifs):
+    plant.load("more.csv", yearly("Train", train))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(
+    ("end", "struck", "sifs"),
+    [("08:00", (), ["SIF-1"]), ("09:00", (), []), ("09:00", (2, 3), ["SIF-1"]), ("09:00", (2,), [])],
+)
+def test_so_is_a_bypass_that_lacks_the_sign_of_removal_that_the_others_have(plant, end, struck, sifs):
+    rows = [f"PT-2|2024-0{month}-01 08:00|2024-0{month}-01 09:00" for month in (3, 4)]
+    rows = ["Tag|Start|End", *rows, f"PT-1|2024-07-01 08:00|2024-07-01 {end}"]
+    plant.load("bypasses.xlsx", workbook(Log=rows, struck=struck))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("cells", "sifs"), [({"J3": '0" years"'}, ["SIF-2"]), ({"J2": '0" m"', "J3": '0" m"'}, [])])
+def test_so_is_a_number_whose_format_gives_it_another_unit_than_its_column_has(from_sheet, cells, sifs):
+    def shown(book, sheet):
+        for cell in ("J2", "J3"):
+            sheet.write(cell, 12, book.add_format({"num_format": cells.get(cell, "0")}))
+
+    (plant := from_sheet()).load("sil.xlsx", marked([row.replace(",", "|") for row in (SHEET, *LOOPS)], shown))
     assert unverified(plant) == sifs

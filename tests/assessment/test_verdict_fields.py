@@ -196,3 +196,14 @@ def test_the_figures_follow_the_posterior_and_the_design_figure_does_not():
     expected |= {f"{name[:3]}_operated{name[3:]}": expected[name] for name in ("pfd", "pfd_upper", "pfh", "pfh_upper")}
     agrees(found, {name: float(value) for name, value in expected.items()})
     assert found["pfd_today"] == near(24 * posterior.mean(), 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("days", "status", "said"),
+    [(["06-01"], "drifting", "1 demand in 24 hours"), (["06-01", "06-09"], "high", "2 demands in 8 days")],
+)
+def test_one_demand_is_not_more_than_one_a_year_however_short_the_log(followup, days, status, said):
+    followup.register()
+    followup.load("demands.csv", "sif,time\n" + "".join(f"SIF-1,2024-{day} 10:00\n" for day in days))
+    assert {row["sif"]: row["demand_status"] for row in followup.assessed("sifs")}["SIF-1"] == status
+    assert any(row["message"].startswith(said) for row in followup.after_run("alerts"))

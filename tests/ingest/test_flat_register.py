@@ -96,3 +96,15 @@ def test_the_exported_register_imports_again_unchanged(followup, flat):
     again = followup("import", "out.xlsx").out
     assert again.count(" 0 added") == again.count(" 0 revised") == 3
     assert "Stored" not in again
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Demand interval (years)", "4"), ("Time between demands", "48 months")])
+def test_the_time_between_demands_gives_their_rate(followup, header, cell):
+    followup.load("sil.csv", f"SIF,SIL,{header},Final element,λDU,TI\nSIF-1,1,{cell},XV-1,2e-6/h,1 y\n")
+    assert followup.assessed("sifs")[0]["demand_rate_per_year"] == pytest.approx(0.25, rel=1e-9)
+
+
+def test_a_row_with_neither_is_refused(followup):
+    followup.register()
+    refused = followup.load("sifs.csv", "sif,sil_target,demand_interval_y,sensors\nSIF-1,1,,PT-1\n", status=1)
+    assert "row 2, design_demand_rate: It is empty" in refused.err

@@ -1,4 +1,4 @@
-"""What only a notification's text tells of: a demand, a bypass, or a repair that has not been done."""
+"""What only a notification's text tells of: a demand, a bypass, a hidden failure or a repair that has not been done."""
 
 from collections.abc import Iterator
 
@@ -43,6 +43,8 @@ def unlogged(
     yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
     yield from _repairs(records["notifications"], failures, devices, plant, classifier)
     yield from _cancelled(failures, plant, classifier)
+    for number, tag in failures.loc[failures["rule"] == "detection_disputed", ["id", "tag"]].itertuples(index=False):
+        yield tag, f"notification {number} is coded as announced, but {tag} seems to have failed when tried. Review it."
 
 
 def _cancelled(failures: pd.DataFrame, plant: Plant, classifier: Classifier) -> Iterator[tuple[str, str]]:

@@ -152,8 +152,11 @@ def demand_states(
         # One step does not describe a burst that is over.
         lasting = change and change.probability >= _PROBABLE_CHANGE and change.after <= 2 * estimates.upper[row]
         change = change if lasting else None
+        # A log often opens with a demand, and one is not more than one a year, however short the log.
+        alone = episodes == 1 and years * settings.high_demand_per_year < 1
+        high = p_high >= settings.p_high and (not alone or designed_for_high_demand(sif, settings))
         states[sif.sif] = DemandState(
-            status="high" if p_high >= settings.p_high else "drifting" if p_high >= settings.p_drifting else "low",
+            status="high" if high else "drifting" if p_high >= settings.p_drifting else "low",
             # With no demand at all, only the prior's wide component could lift the rate above the design's.
             rate=rate if episodes or p_high >= settings.p_high else min(rate, design),
             demands=int(months.demands[row].sum()),

@@ -36,7 +36,7 @@ def listed_rows(keys: Iterable[int]) -> str:
 
 @dataclass(frozen=True)
 class Marks:
-    """The rows that are `struck` out, and by row the `notes` on cells and their `colours`.
+    """The rows that are `struck` out, and by row the `notes` on cells, their `colours` and their `odd_formats`.
 
     `boxes` are the texts of text boxes and of the printed header and footer. `workings` tell of formulas and formats.
     """
@@ -44,6 +44,7 @@ class Marks:
     struck: frozenset[int] = frozenset()
     notes: dict[int, str] = field(default_factory=dict)
     colours: dict[int, list[str]] = field(default_factory=dict)
+    odd_formats: dict[int, str] = field(default_factory=dict)
     boxes: list[str] = field(default_factory=list)
     workings: list[str] = field(default_factory=list)
 

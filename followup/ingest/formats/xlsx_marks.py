@@ -4,7 +4,7 @@ import colorsys
 import posixpath
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from html import unescape
 from xml.etree import ElementTree
@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element
 from followup.ingest.formats.sheet import RED, Marks
 
 _STYLED = re.compile(rb' r="[A-Z]+(\d+)"[^>]*? s="(\d+)"[^>]*(?<!/)>')
+_NUMBER = re.compile(rb' r="([A-Z]+)(\d+)"(?: s="(\d+)")?(?: t="n")?>')
 _SHARED = re.compile(rb' r="[A-Z]+(\d+)"[^>]* t="s"[^>]*><v>(\d+)</v>')
 _FORMULA = re.compile(rb' r="([A-Z]+)\d+"[^>]*><f[^>]*>([^<]+)</f>')
 _RULE = re.compile(rb'<conditionalFormatting[^>]* sqref="([^"]*)"[^>]*><cfRule([^>]*)>(?:<formula>([^<]*))?')
@@ -64,9 +65,21 @@ class MarkReader:
             frozenset(row for row, own in by_row.items() if _STRUCK in own),
             {row: text.strip() for row, text in notes.items()},
             {row: sorted(own - {_STRUCK}) for row, own in by_row.items() if own - {_STRUCK}},
+            self._odd_formats(xml) if shown else {},
             [text.strip() for text in (*boxes, *printed) if text.strip()],
             [*(f"Row {row} shows a number as {code}" for code, row in shown.items()), *_formulas(xml, foot)],
         )
+
+    def _odd_formats(self, xml: bytes) -> dict[int, str]:
+        """Those that show a number with words, such as a unit, that most numbers of its column do not have."""
+        columns: dict[bytes, dict[int, str]] = defaultdict(dict)
+        for column, row, style in _NUMBER.findall(xml):
+            columns[column][int(row)] = "".join(_TELLING_FORMAT.findall(self.formats.get(int(style or 0), "")))
+        odd: dict[int, str] = {}
+        for own in columns.values():
+            counts = Counter(own.values())
+            odd |= {row: words for row, words in own.items() if words and 2 * counts[words] <= len(own)}
+        return odd
 
     def _linked(self, member: str, kind: str, tag: str) -> Iterator[Element]:
         folder, name = posixpath.split(member)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from followup.ingest.layout.kinds import FIELDS, FLAT, ONE_OF, QUANTITIES, REQUIRED, ROLES
+from followup.ingest.layout.kinds import FIELDS, FLAT, ONE_OF, QUANTITIES, REQUIRED, ROLES, stood_for
 from followup.ingest.layout.names import has_cue, hinted, ranked_names
 from followup.ingest.layout.site_mapping import SiteMapping
 from followup.plant.errors import FollowupError
@@ -90,9 +90,7 @@ class Headers:
         fields = {column.field for column in self.columns(kind, header)} | set(own.defaults if with_defaults else ())
         # With no id, a notification is known by its tag and date.
         fields |= {"id"} if own.columns.get("id") == "" else set()
-        lacking = [
-            field for field in REQUIRED[kind] if field not in fields and (field != "sil_target" or "rrf" not in fields)
-        ]
+        lacking = [field for field in REQUIRED[kind] if field not in fields | stood_for(fields)]
         if kind in ONE_OF and fields.isdisjoint(ONE_OF[kind]):
             lacking.append(" or ".join(ONE_OF[kind]))
         return lacking

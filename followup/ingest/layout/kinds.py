@@ -4,12 +4,14 @@ Beside the register's three tables and the logs there are four that are turned i
 verification sheet with a row for each SIF, a tag list with a row for each tag of a SIF, and rates by equipment class.
 """
 
+from collections.abc import Iterable
 from typing import get_args
 
 from pydantic.fields import FieldInfo
 
 from followup.plant.logs import LOGS
 from followup.plant.register import SUBSYSTEMS, TABLES, Group, Quantity, Sif, Tag, columns
+from followup.plant.units import YEAR
 
 FLAT = ("sil_sheet", "tag_list")
 OF_REGISTER = (*TABLES, *FLAT, "rates")
@@ -19,12 +21,13 @@ OF_EQUIPMENT = tuple(name for name in columns(Group) if name != "group")
 OF_TAG = tuple(
     name for name in columns(Tag) if name not in ("tag", "group", "test_interval", "description", "in_service")
 )
-# A required risk reduction factor stands for a PFD target.
-OF_SIF = (*(name for name in columns(Sif) if name not in SUBSYSTEMS), "rrf")
+# Columns that are no field of the register, with the required field that each can take the place of.
+STANDS_FOR = {"rrf": "sil_target", "demand_interval": "design_demand_rate"}
+OF_SIF = (*(name for name in columns(Sif) if name not in SUBSYSTEMS), *STANDS_FOR)
 
 FIELDS: dict[str, tuple[str, ...]] = {
     **{name: tuple(columns(entry)) for name, entry in TABLES.items()},
-    "sifs": (*columns(Sif), "rrf"),
+    "sifs": (*columns(Sif), *STANDS_FOR),
     **{name: tuple(log.columns) for name, log in LOGS.items()},
     # A bypass's status only says whether its end has come.
     "bypasses": (*LOGS["bypasses"].columns, "status"),
@@ -60,6 +63,10 @@ ONE_OF = {
 }
 
 
+def stood_for(fields: Iterable[str]) -> set[str]:
+    return {STANDS_FOR[name] for name in fields if name in STANDS_FOR}
+
+
 def without_role(field: str) -> str:
     """sensor_lambda_du is read as lambda_du is."""
     role, _, rest = field.partition("_")
@@ -72,7 +79,10 @@ def _quantity(info: FieldInfo) -> Quantity | None:
 
 
 DECLARED = {name: info for entry in (Sif, Tag, Group) for name, info in entry.model_fields.items()}
-_QUANTITIES = {name: _quantity(info) for name, info in DECLARED.items()} | {"rrf": Quantity("number", 1, 1e6)}
+_QUANTITIES = {name: _quantity(info) for name, info in DECLARED.items()} | {
+    "rrf": Quantity("number", 1, 1e6),
+    "demand_interval": Quantity("duration", 1, 1e5 * YEAR),
+}
 QUANTITIES = {
     kind: {name: quantity for name in FIELDS[kind] if (quantity := _QUANTITIES.get(without_role(name)))}
     for kind in OF_REGISTER

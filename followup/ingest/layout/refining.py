@@ -50,6 +50,7 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
     if table.kind in OF_REGISTER:
         tell_of_claims(table)
     _tell_of_struck_rows(table)
+    _tell_of_formats(table)
     if sheet.hidden:
         table.doubts.append("The sheet is hidden, and was read all the same. If it is an old copy, remove it.")
 
@@ -187,6 +188,14 @@ def _take_notes(table: Table) -> None:
             table.columns.setdefault(field, []).append(Column(index, header, field, index))
     elif notes:
         table.doubts.append(f"The notes on cells were not read: row {listed_rows(notes)}.")
+
+
+def _tell_of_formats(table: Table) -> None:
+    """A 3 that is shown as '3 years' is read as 3, in the unit of its header."""
+    odd = table.marks.odd_formats
+    if keys := [key for key in table.cells.index if row_number(key) in odd] if odd else []:
+        said = f"A cell's format adds words to its number, such as {shortened(odd[row_number(keys[0])])}"
+        table.contradict(said, keys, "Only the number is read, so type the words into the cell.")
 
 
 def _tell_of_struck_rows(table: Table) -> None:

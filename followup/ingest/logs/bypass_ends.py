@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from followup.classify.rulebook import Rulebook
-from followup.ingest.formats.sheet import listed_rows
+from followup.ingest.formats.sheet import listed_rows, row_number
 from followup.ingest.layout.columns import Column
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue
@@ -34,6 +34,7 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
     if "end" not in values:
         return
     _question_remarks(table, values)
+    _question_odd_ones(table, values)
     if any(has_cue(column.header, "actual_end") for column in table.columns.get("end", ())):
         return
     cells, closed = table.cells.loc[values.index], pd.Series(False, values.index)
@@ -100,6 +101,18 @@ def _question_remarks(table: Table, values: pd.DataFrame) -> None:
             table.contradict(said, own.index, "Check the end.")
         if has_cue(header, "present") and len(own := fitting(cells.loc[last], _is_on)):
             table.contradict(f"A bypass has an end, but '{header}' is '{quote(own)}'", own.index, "Check the end.")
+
+
+def _question_odd_ones(table: Table, values: pd.DataFrame) -> None:
+    """Where most rows show in some way that the bypass was removed, one that does not may still be on."""
+    last, struck = _is_last(values), row_number(values.index).isin(table.marks.struck)
+    instant = pd.Series(False, values.index)
+    for start, end in zip(table.columns.get("start", ()), table.columns.get("end", ()), strict=False):
+        instant |= (table.cells[start.index] == table.cells[end.index]).loc[values.index]
+    instant &= (values["end"] == values["start"]) & (values["start"] != values["start"].dt.normalize())
+    for odd, what in ((instant, "ends at the moment that it starts"), (~struck, "is not struck out, as most are")):
+        if 2 * odd.sum() < len(values):
+            table.contradict(f"A bypass {what}", values.index[odd & last], "Check the end.")
 
 
 def _is_on(text: str) -> bool:

@@ -10,18 +10,18 @@ from followup.classify.classifier import Classifier, on_common_equipment
 from followup.ingest.formats.sheet import RED, listed_rows, row_number
 from followup.ingest.layout.contents import meaning
 from followup.ingest.layout.names import has_cue
-from followup.ingest.layout.shorthand import NO
+from followup.ingest.layout.shorthand import NO, is_signature
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank
 from followup.ingest.logs.figures import against_the_result
 from followup.ingest.logs.remarks import LETTERS_READ, falls_short, fitting, quote, unused_columns
 from followup.plant.register import SUBSYSTEMS, Plant
-from followup.plant.spelling import words
+from followup.plant.spelling import squashed, words
 from followup.plant.structure import tags_in
 
 # How often chance alone may single out a tag: in a small plant any of them, and in a large one each.
 _BY_CHANCE_ANY, _BY_CHANCE_EACH = 0.05, 0.001
-_RARE = 0.1
+_RARE, _SELDOM = 0.1, 0.25
 _IF_FAILED = "Mend those that had failed as found."
 
 
@@ -135,6 +135,32 @@ def _telling_codes(header: str, cells: pd.Series) -> pd.Series:
 
 def _rare(cells: pd.Series, rows: int) -> pd.Series:
     return cells[cells.map(cells.value_counts()).astype(int) < _RARE * rows]
+
+
+def question_signatures(table: Table, values: pd.DataFrame) -> None:
+    """A plan may be filled in beforehand, or an order closed with no work done. The odd gap is mere haste."""
+    passes = _full_passes(values)
+    for header, cells in unused_columns(table).items():
+        if has_cue(header, "worked") or is_signature(header, cells):
+            own = cells.loc[passes.index]
+            lacking = own.index[own.isin([text for text in own.unique() if is_blank(text) or not text.strip("0.,")])]
+            if len(lacking) < _SELDOM * len(own):
+                last = _last_of(passes)
+                last = last[last.isin(_standing_out(passes["tag"], lacking)) & last.index.isin(lacking)]
+                said = f"One tag's passes have nothing under '{header}', where the others have"
+                table.contradict(said, last.index, "Take out those that were not done.")
+
+
+def question_trains(table: Table, values: pd.DataFrame) -> None:
+    """Where two trains have the same tag numbers, the tests of one would make up for those missed in the other."""
+    for header, cells in unused_columns(table).items():
+        if has_cue(header, "train"):
+            own = fitting(cells.loc[values.index], lambda text: not is_blank(text)).map(squashed)
+            shared = own.groupby(values["tag"]).transform("nunique") > 1
+            # Fewer are more likely slips of the pen.
+            if 2 * shared.sum() > len(own):
+                said = f"The same tags stand under more than one '{header}'"
+                table.contradict(said, own.index[shared], "If they are different devices, give each its own tag.")
 
 
 def question_colours(table: Table, values: pd.DataFrame) -> None:

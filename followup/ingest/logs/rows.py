@@ -150,6 +150,8 @@ class _Reader:
             passes.question_passes(table, values, self.site.plant, self.site.classifier)
             passes.question_parts(table, values, self.site.plant)
             passes.question_trouble(table, values, self.site.classifier)
+            passes.question_signatures(table, values)
+            passes.question_trains(table, values)
             passes.question_colours(table, values)
             question_figures(table, values, self.site.plant)
             question_intervals(table, values, self.site.plant)

@@ -8,7 +8,7 @@ from typing import Any
 
 from followup.ingest.formats.sheet import NumberCell, row_number
 from followup.ingest.layout.columns import Column
-from followup.ingest.layout.kinds import DECLARED, FIELDS, QUANTITIES, REQUIRED, ROLES, without_role
+from followup.ingest.layout.kinds import DECLARED, FIELDS, QUANTITIES, REQUIRED, ROLES, stood_for, without_role
 from followup.ingest.layout.table_dates import date_reader
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import SiteCodes, is_blank, read_choice, read_name
@@ -55,6 +55,7 @@ def read_register_table(table: Table) -> RegisterTable:
     reader = _CellReader(table)
     result = RegisterTable(table.kind)
     unknown, required = table.unknown, REQUIRED[table.kind]
+    derived = sorted(stood_for(table.columns))
     for name in unknown.values():
         if hint := did_you_mean(
             re.sub(r"\W+", "_", re.sub(r"[(\[].*", "", name).strip()), set(FIELDS[table.kind]) - set(table.columns)
@@ -75,11 +76,7 @@ def read_register_table(table: Table) -> RegisterTable:
             try:
                 if (value := reader.value(name, cells)) is not None:
                     row.values[name] = value
-                elif (
-                    name in required
-                    and table.kind != "tag_list"
-                    and (name != "sil_target" or "rrf" not in table.columns)
-                ):
+                elif name in required and table.kind != "tag_list" and name not in derived:
                     raise FollowupError("It is empty, but is required.")
             except FollowupError as error:
                 row.sound = False
@@ -87,9 +84,10 @@ def read_register_table(table: Table) -> RegisterTable:
         if row.sound and (rrf := reader.rrf_beside_sil(cells)):
             row.values["rrf"] = max(rrf, row.values.get("rrf", 1))
         _from_rrf(row.values)
-        if table.kind == "sifs" and row.sound and "sil_target" not in row.values:
+        _from_demand_interval(row.values)
+        if table.kind == "sifs" and row.sound and (lacking := [name for name in derived if name not in row.values]):
             row.sound = False
-            result.errors.append(f"{row.origin}, sil_target: It is empty, but is required.")
+            result.errors += [f"{row.origin}, {name}: It is empty, but is required." for name in lacking]
     if "rrf" in table.columns:
         table.notices.append(
             f"'{table.columns['rrf'][0].header}' is taken as the required risk reduction: PFD below 1/RRF."
@@ -102,6 +100,12 @@ def _from_rrf(values: dict[str, Any]) -> None:
         values["pfd_target"] = min(values.get("pfd_target", 1.0), float(f"{1 / rrf:.12g}"))
         # As in LOPA, a factor of 100 is the most that SIL 1 gives.
         values.setdefault("sil_target", min(max(ceil(log10(rrf) - 1e-9) - 1, 1), 4))
+
+
+def _from_demand_interval(values: dict[str, Any]) -> None:
+    """Where the row gives a rate too, the higher holds."""
+    if hours := values.pop("demand_interval", None):
+        values["design_demand_rate"] = max(values.get("design_demand_rate", 0), float(f"{1 / hours:.12g}"))
 
 
 class _CellReader:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from followup.ingest.layout.kinds import FIELDS, FLAT, QUANTITIES, REQUIRED
+from followup.ingest.layout.kinds import FIELDS, FLAT, QUANTITIES, REQUIRED, stood_for
 from followup.ingest.layout.proposals import Proposal
 from followup.ingest.layout.reading import Found, read_files
 from followup.ingest.layout.site_mapping import Layout, SiteMapping, layered, layout_key
@@ -94,7 +94,7 @@ class SheetForm:
     def lacking(self, kind: str, fields: Mapping[int, str]) -> list[str]:
         """The fields that no column gives, and that a value for all rows could."""
         given = set(fields.values())
-        given |= {"sil_target"} if "rrf" in given else set()
+        given |= stood_for(given)
         given |= {"test_interval"} if any(name.endswith("test_interval") for name in given) else set()
         wanted = _OF_A_SIF if kind in FLAT else [name for name in REQUIRED[kind] if name not in ("id", "sif", "tag")]
         return [name for name in wanted if name not in given]

@@ -27,7 +27,8 @@ def _rate(verdict: Verdict) -> str:
 def _seen(verdict: Verdict) -> str:
     demand = verdict.demand
     episodes = f" ({counted(demand.episodes, 'episode')})" if demand.episodes < demand.demands else ""
-    return f"{counted(demand.demands, 'demand')}{episodes} in {counted(round(demand.years, 1), 'year')}"
+    watched = duration(demand.years * YEAR) if demand.years < 1 else counted(round(demand.years, 1), "year")
+    return f"{counted(demand.demands, 'demand')}{episodes} in {watched}"
 
 
 def _story(verdict: Verdict) -> str:
