@@ -191,6 +191,26 @@ def test_after_a_shortening_a_tag_falls_due_on_the_effective_day_and_is_not_over
     assert (due["due"], due["state"]) == (pd.Timestamp("2023-12-20"), "due")
 
 
+@pytest.mark.parametrize(
+    ("tested", "shortened", "years"),
+    [
+        # Punctual so far, or since: the new interval holds.
+        ((3.1, 2.1, 1.1, 0.1), "2023-12-31", 0.25),
+        ((2.5, 1.5, 0.5, 0.25, 0), "2023-07-01", 0.25),
+        # Overdue, or always late, and not tested since: as if nothing had been shortened. (1 + 1 + 6.25)/(1 + 1 + 2.5).
+        ((4.5, 3.5, 2.5), "2023-12-31", 8.25 / 4.5),
+        ((6.1, 4.1, 2.1, 0.1), "2023-12-31", 2),
+        # Still tested yearly. With the two earlier gaps, L would be only 3/2.25.
+        ((3, 2, 1, 0), "2022-12-30", 1),
+    ],
+)
+def test_a_shorter_interval_is_not_credited_to_a_tag_that_is_late_for_it(tested, shortened, years):
+    quarterly = plant([group(lambda_du=1.5e-6, test_interval=YEAR / 4)], [sif(sil=2)])
+    record = history(observed=TEN_YEARS, tests=at_years(*tested))
+    result = views(quarterly, replace(record, earlier_registers=[(date.fromisoformat(shortened), SIL_2)]))
+    assert row(result, "sifs")["pfd_operated"] == near(single(row(result, "groups")["lambda_du"], years * YEAR))
+
+
 IDLE = [{"start": "2020-06-01", "end": "2023-06-01"}]
 
 
