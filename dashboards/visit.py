@@ -12,6 +12,7 @@ import streamlit as st
 from followup.operations.running import recompute
 from followup.operations.stored_run import StoredRun
 from followup.operations.workspace import Workspace
+from followup.plant.errors import FollowupError
 from followup.plant.states import Grade
 from followup.plant.wording import spoken
 from followup.reports.document import Block, table_of
@@ -85,10 +86,14 @@ class Visit:
 
     def changed(self, message: str, warnings: Sequence[str] = ()) -> None:
         """After a change that moves figures or alerts: run, and draw the page anew."""
-        with st.spinner("Recomputing"):
-            new = recompute(self.workspace, self.plant)
+        try:
+            with st.spinner("Recomputing"):
+                outcome, mood = verdict_line(recompute(self.workspace, self.plant)), "warn" if warnings else "good"
+        except FollowupError as error:
+            # The change is made all the same, and the page must show it.
+            outcome, mood = f"There is no new run. {error}", "warn"
         st.query_params.pop("run", None)
-        done(" ".join([message, *warnings, verdict_line(new)]), "warn" if warnings else "good")
+        done(" ".join([message, *warnings, outcome]), mood)
 
     def show(self, blocks: Iterable[Block]) -> None:
         st.html(without_commands(render_blocks(blocks, self._link)))

@@ -59,6 +59,9 @@ def draw(visit: Visit) -> None:
         receipts = view(visit.workspace, "receipts", visit.plant)[0][::-1]
         visit.table(receipts, RECEIPTS.brief.split(), "receipts", "No import has a receipt yet.", "remarks", rows=10)
     with tabs[1]:
+        names = unmatched.loc[~unmatched["dismissed"], "name"].unique().tolist()
+        _matching(visit, names)
+        _dismissal(visit, rejects["reject"].tolist(), names)
         heading("Rejected rows")
         visit.table(rejects, ["reject", "log", "file", "row", "cause"], "rejects", "No row is rejected.", "content")
         if len(rejects):
@@ -69,9 +72,6 @@ def draw(visit: Visit) -> None:
             visit.show([Bullets(list(files.items()))])
         heading("Names that are not in the register")
         visit.table(unmatched, list(unmatched.columns), "unmatched", "Every record matches a tag or a SIF.")
-        names = unmatched.loc[~unmatched["dismissed"], "name"].unique().tolist()
-        _matching(visit, names)
-        _dismissal(visit, rejects["reject"].tolist(), names)
     with tabs[2]:
         if st.button("Run now", disabled=visit.barred):
             with explained(), st.spinner("Assessing"):
@@ -122,7 +122,7 @@ def _matching(visit: Visit, names: list[str]) -> None:
 
 def _dismissal(visit: Visit, rejects: list[int], names: list[str]) -> None:
     if (rejects or names) and not visit.barred:
-        with st.expander("Dismiss what hides nothing"), st.form("dismiss", border=False):
+        with st.expander("Dismiss rows or names that do not matter"), st.form("dismiss", border=False):
             rows, outside = (
                 st.multiselect("Rejected rows", rejects),
                 st.multiselect("Names outside the register", names),

@@ -17,7 +17,7 @@ from followup.reports.headlines import verdict_line
 from followup.reports.html import render_blocks
 from followup.reports.register_change import register_change
 
-from ..parts import banner, caption, done, explained, on_disk
+from ..parts import banner, caption, done, explained, on_disk, without_commands
 from . import sheet_form
 
 T = TypeVar("T")
@@ -46,7 +46,7 @@ def draw(workspace: Workspace, plant: str) -> None:
     since, why = st.columns([1, 3])
     change: dict[str, Any] = {
         "effective": since.date_input(
-            "The register changes from",
+            "A changed register holds from",
             None,
             min_value="1950-01-01",
             format="YYYY-MM-DD",
@@ -71,17 +71,24 @@ def draw(workspace: Workspace, plant: str) -> None:
         load = partial(import_files, workspace, paths, plant, mapping=mapping, answers=answers, **period | change)
         preview = _kept("preview", asked, partial(load, dry_run=True))
         _note_unknown_words(preview, batch)
-        st.html(render_blocks(_preview(preview)))
-        if st.button("Import", type="primary"):
-            with st.spinner("Importing"):
+        said = ["This is a dry run. Nothing is stored until you press Import.", *preview.notices]
+        st.html(without_commands(render_blocks(map(Paragraph, said))))
+        if preview.rejected:
+            banner(f"{counted(preview.rejected, 'row')} would be rejected. The reasons are below.", "warn")
+        asked_to = st.button("Import", type="primary")
+        progress = st.container()
+        st.html(without_commands(render_blocks(_details(preview))))
+        if asked_to:
+            with progress, st.spinner("Importing"):
                 summary = load()
             st.session_state["batch"] += 1
             st.query_params["plant"] = summary.plant
             unread = summary.rejected + sum(table.unmatched.total() for table in summary.tables)
-            rest = f" {counted(unread, 'row is', 'rows are')} rejected or unmatched." if unread else ""
+            rest = f" {counted(unread, 'row is', 'rows are')} rejected or unmatched: see Rejects, on the Data page."
+            rest *= bool(unread)
             stored = f"Stored as import {summary.number}." if summary.number else "The files held nothing new."
             if summary.number and summary.register.sifs:
-                with st.spinner("Assessing"):
+                with progress, st.spinner("Assessing"):
                     rest += f" {verdict_line(recompute(workspace, summary.plant))}"
             done(stored + rest, "warn" if unread else "good")
 
@@ -127,18 +134,13 @@ def _note_unknown_words(summary: ImportSummary, batch: int) -> None:
         st.rerun()
 
 
-def _preview(summary: ImportSummary) -> Iterator[Block]:
-    yield Paragraph("This is a dry run. Nothing is stored until you press Import.")
-    for table in summary.tables:
-        yield Sheet(
-            str(table),
-            "",
-            [
-                Bullets(summary.remarks(table)),
-                Table(("Column", "Understood as"), [(header, spoken(use)) for header, use in table.columns]),
-            ],
-            minor=not summary.remarks(table),
-        )
+def _details(summary: ImportSummary) -> Iterator[Block]:
+    """Of a workbook with a sheet for each year, only the first is unfolded."""
     if summary.preview:
         yield from register_change(**vars(summary.preview))
-    yield from map(Paragraph, summary.notices)
+    shown = []
+    for table in summary.tables:
+        columns, remarks = [(header, spoken(use)) for header, use in table.columns], summary.remarks(table)
+        notable = table.rejected or table.unmatched or (remarks and (columns, remarks) not in shown)
+        yield Sheet(str(table), "", [Bullets(remarks), Table(("Column", "Understood as"), columns)], minor=not notable)
+        shown.append((columns, remarks))

@@ -101,6 +101,8 @@ def _register_changes(
         if start <= day < end:
             own = entries[entries["effective"] == day]
             said = {name: "; ".join(own[name].unique()) for name in ("reason", "by")}
+            references = own["change_reference"].dropna().unique()
+            said["reason"] += "".join(f" ({each})" for each in references if each)
             yield {"effective": day, "subject": subject, "detail": detail, **said}
     for each in imports[1:].itertuples():
         if pd.isna(each.effective) and start <= each.at < end:

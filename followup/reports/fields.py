@@ -20,7 +20,7 @@ _DERIVED = {
         Field("du_failures_before", Type.COUNT, "DU before"),
         Field("lambda_du_before", Type.SCIENTIFIC, "λDU before (/h)"),
         Field("tested_every_months", Type.NUMBER, "Tested every (months)"),
-        Field("repair_allowed_h", Type.AMOUNT, "Repair allowed (h)"),
+        Field("repair_allowed_h", Type.AMOUNT, "Design MRT (h)"),
         Field("repair_took_h", Type.AMOUNT, "Repair took (h)"),
         Field("demands_assumed", Type.NUMBER, "Demands assumed"),
         Field("demands_failed", Type.COUNT, "Failed"),
@@ -148,5 +148,6 @@ def by_demand(sifs: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_notable_reasons(sifs: pd.DataFrame) -> pd.DataFrame:
-    """An ok SIF's reason only repeats its figures."""
-    return sifs.assign(reason=sifs["reason"].where(sifs["verdict" if "verdict" in sifs else "status"] != "ok"))
+    """The first sentence of an ok SIF's reason only repeats its figures. A second tells of a bypass, or the like."""
+    is_ok, more = sifs["verdict" if "verdict" in sifs else "status"] == "ok", sifs["reason"].str.contains(r"\. ")
+    return sifs.assign(reason=sifs["reason"].where(~is_ok | more))

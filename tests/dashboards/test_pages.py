@@ -220,6 +220,34 @@ def test_an_upload_is_previewed_before_it_is_stored(sample, visit):
     assert sample.show("imports")[-1]["by"] == "reviewer"
 
 
+def test_a_preview_points_to_the_page_and_to_no_file_of_settings(followup, visit):
+    followup.register()
+    app = ran(
+        visit("data")
+        .file_uploader[0]
+        .upload("tests.csv", b"tag,date,result\nU1-XV-1,2024-01-05,pass\nXV-1,2024-01-05,fine?\n")
+    )
+    assert "1 row would be rejected" in text(app)
+    assert "Is it XV-1? Match it on the Data page" in text(app)
+    assert not re.search("mapping|tag_prefixes", text(app))
+
+
+def test_withdrawing_the_only_register_says_that_it_is_withdrawn(followup, visit):
+    followup.register()
+    followup("run", "--quick")
+    app = visit("data")
+    labelled(app.text_input, "Why it is withdrawn").set_value("The wrong plant's")
+    assert "Entry 1 is withdrawn. There is no new run." in text(ran(labelled(app.button, "Withdraw").click()))
+
+
+def test_the_table_of_all_sifs_tells_of_an_ok_one_that_has_lost_a_channel(followup, visit):
+    followup.register(sifs='sif,sil_target,design_demand_rate,final_elements\nSIF-1,1,0.1/y,"1oo2(XV-1, XV-2)"\n')
+    followup.load("tests.csv", "tag,date,result\nXV-1,2024-12-01,pass\nXV-2,2024-12-01,pass\n")
+    followup.load("bypasses.csv", "tag,start,end\nXV-2,2024-12-31,\n")
+    assert followup.after_run("sifs")[0]["verdict"] == "ok"
+    assert "Today XV-2 is bypassed" in text(visit("sifs"))
+
+
 def test_a_near_miss_is_matched_with_one_reason_and_one_click(followup, visit):
     followup.register()
     followup.load("tests.csv", "tag,date,result\nXV02,2024-12-01,fail\n")

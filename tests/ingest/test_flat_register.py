@@ -108,3 +108,46 @@ def test_a_row_with_neither_is_refused(followup):
     followup.register()
     refused = followup.load("sifs.csv", "sif,sil_target,demand_interval_y,sensors\nSIF-1,1,,PT-1\n", status=1)
     assert "row 2, design_demand_rate: It is empty" in refused.err
+
+
+ONE_VALVE = "SIF,SIL,Demand rate,Final element,λDU,TI,{}\nSIF-1,1,0.1/y,XV-1,2e-6/h,1 y,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "limit"),
+    [
+        ("PFDavg,RRF", "8.8e-3,114", 0.1),
+        ("PFDavg,RRF", "8.8e-3,50", 0.02),
+        ("PFDavg,Required RRF", "0.02,50", 0.02),
+    ],
+)
+def test_an_rrf_that_only_repeats_the_calculated_pfd_is_no_target(followup, headers, cells, limit):
+    followup.load("sil.csv", ONE_VALVE.format(headers, cells))
+    assert followup.assessed("sifs")[0]["pfd_limit"] == near(limit)
+
+
+def test_an_empty_cell_takes_a_value_out_and_a_missing_column_leaves_it(followup):
+    def figures():
+        return [followup.assessed("sifs")[0][name] for name in ("pfd_limit", "pfd_design")]
+
+    headers = "Required RRF,partial_test_interval,partial_test_coverage"
+    followup.load("sil.csv", ONE_VALVE.format(headers, "50,1 month,60%"))
+    credited = figures()
+    said = followup.load("sil.csv", ONE_VALVE.format("Description", "Overfill"))
+    assert "SIF-1 will keep that of the register" in said.out + said.err
+    assert figures() == credited != near([0.1, single(2e-6)])
+    followup.load("sil.csv", ONE_VALVE.format(headers, ",,"))
+    assert figures() == near([0.1, single(2e-6)])
+
+
+@pytest.mark.parametrize(
+    ("written", "group"),
+    [
+        ("Ball valve + actuator + SOV", "Shutdown valves"),
+        ("SOV and blowdown valve", "Blowdown valves"),
+        ("Solenoid valve", "Solenoid valves"),
+    ],
+)
+def test_a_valve_with_its_solenoid_is_a_valve(followup, written, group):
+    followup.load("sil.csv", ONE_VALVE.format("FE Type", written))
+    assert followup.assessed("groups")[0]["group"] == group

@@ -576,3 +576,11 @@ def test_a_mapped_column_that_stands_twice_loses_no_record(site):
 
 def test_an_idle_period_that_may_be_of_one_unit_is_asked_about(site):
     assert 'area = "Train"' in site.load("idle.csv", "start,end,Train\n2020-01-01,2024-01-01,Sulphur", status=1).err
+
+
+def test_a_trip_log_that_names_the_initiator_and_asks_whether_the_sif_acted_needs_no_answer(followup):
+    followup.register()
+    rows = "2024-03-01,SIF-1,XV-2,Spurious,Yes\n2024-06-01,SIF-1,PT-1,Real,Yes\n2024-09-01,SIF-2,PT-2,Real,No\n"
+    followup.load("Trip log.csv", f"Date/Time,SIF,Initiator,Real / Spurious,SIF acted correctly?\n{rows}")
+    assert {row["sif"]: row["demands"] for row in followup.assessed("sifs")} == {"SIF-1": 1, "SIF-2": 1}
+    assert [row["subject"] for row in followup.after_run("alerts") if row["kind"] == "failed_on_demand"] == ["SIF-2"]

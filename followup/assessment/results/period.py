@@ -75,9 +75,8 @@ def failures_in(tally: Tally) -> tuple[pd.DataFrame, pd.DataFrame]:
     failures = failures[
         tally.within(failures["date"]) & (failures["class"] != "NA") & (failures["mark"] != "duplicate")
     ]
-    causes = failures["failure_cause"].fillna(
-        (f"{_NOT_GIVEN}; its mode is " + failures["failure_mode"]).fillna(_NOT_GIVEN)
-    )
+    modes = {mode: f"{_NOT_GIVEN}; {rules.mode_name(mode)}" for mode in failures["failure_mode"].dropna().unique()}
+    causes = failures["failure_cause"].fillna(failures["failure_mode"].map(modes).astype("str")).fillna(_NOT_GIVEN)
     systematic = causes.isin(list(filter(rules.is_systematic, causes.unique()))) | (
         failures["mark"] == "systematic_removed"
     )

@@ -203,6 +203,9 @@ def _answers(column: _Unused) -> Iterator[_Found]:
 
 def _tags(column: _Unused) -> Iterator[_Found]:
     contents, of_demands = column.contents, column.kind == "demands"
+    # What set a trip off has not failed to act.
+    if of_demands and column.is_headed("sensors") and not column.is_headed("failed"):
+        return
     if Holds.TAGS in column.held and (contents.tags or column.is_headed("tag")):
         others = column.cells[column.cells.isin(list(filter(contents.names_tag, column.values)))].head(_ROWS_READ)
         rows = zip(

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from followup.ingest.formats.sheet import Sheet, listed_rows, row_number
 from followup.ingest.layout.claims import tell_of_claims
 from followup.ingest.layout.clocks import pair_clocks
 from followup.ingest.layout.columns import MAPPED, Column
-from followup.ingest.layout.contents import Contents, Holds, meaning
+from followup.ingest.layout.contents import Contents, Holds, meaning, quantity
 from followup.ingest.layout.kinds import OF_REGISTER
-from followup.ingest.layout.names import has_cue
+from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.tables import CELL_NOTES, FOOTNOTE_MARK, Table, wanted_out
@@ -40,6 +42,10 @@ def refine(table: Table, sheet: Sheet, titles: list[str], contents: Contents) ->
     _answers_as_status(table)
     if table.kind == "demands" and "kind" not in table.columns:
         _answers_as_kind(table)
+    if table.kind == "demands" and "outcome" not in table.columns:
+        _answers_as_outcome(table)
+    if table.kind in OF_REGISTER:
+        _drop_achieved_rrf(table)
     _tell_of_colours(table)
     table.notices += [
         f"In the column '{table.header[index]}', a tick or a yes is read as {word}."
@@ -159,6 +165,34 @@ def _answers_as_kind(table: Table) -> None:
             table.cells[index] = cells.map(kinds).astype(object)
             table.columns["kind"] = [Column(index, header, "kind", len(table.header))]
             return
+
+
+def _answers_as_outcome(table: Table) -> None:
+    """As under 'SIF acted correctly?'."""
+    for index, header in table.unknown.items():
+        asks = has_cue(header, "acted") and has_cue(header, "as_it_should") and not has_cue(header, "failed")
+        if asks and not table.plays_no_part(header) and is_yes_or_no(cells := table.cells[index]):
+            outcomes = {text: "success" if text.lower() in YES else "failed" * bool(text) for text in cells.unique()}
+            table.cells[index] = cells.map(outcomes).astype(object)
+            table.columns["outcome"] = [Column(index, header, "outcome", len(table.header))]
+            return
+
+
+def _drop_achieved_rrf(table: Table) -> None:
+    """A bare 'RRF' that is one over the calculated PFD in every row is a result too, and no requirement."""
+
+    def figures(index: int) -> pd.Series:
+        return table.cells[index].map(lambda text: quantity(text, "", "number")).astype(float)
+
+    for column in table.columns.get("rrf", ())[:1]:
+        bare = column.rank != MAPPED and not has_cue(column.header, "required")
+        for index, header in table.unknown.items() if bare else ():
+            calculated = has_words(header, ("pfd*",)) and not has_cue(header, "required")
+            products = (figures(column.index) * figures(index))[figures(column.index).notna()]
+            if calculated and len(products) and products.between(0.94, 1.06).all():
+                table.notices.append(f"'{column.header}' is one over '{header}', so it is taken as the achieved one.")
+                del table.columns["rrf"]
+                return
 
 
 def _tell_of_colours(table: Table) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,11 +15,12 @@ from followup.plant.wording import duration, scientific
 
 # These describe a group, and do not tell two apart.
 _WORDS_ONLY = ("source",)
+_AND = re.compile(r"[+&]|\b(?:with|w/|c/w|and|incl\w*|med|og|mit|und)(?!\w)", re.IGNORECASE)
 
 
 @dataclass
 class Device:
-    """A tag of a SIL sheet or a tag list. `data` are its group's fields, and `own` the tag's."""
+    """A tag of a SIL sheet or a tag list. `data` are its group's fields, `own` the tag's, and `emptied` left blank."""
 
     tag: str
     origin: str
@@ -27,17 +28,20 @@ class Device:
     group: str = ""
     data: dict[str, Any] = field(default_factory=dict)
     own: dict[str, Any] = field(default_factory=dict)
+    emptied: Collection[str] = ()
 
 
 def class_named(text: str, classes: Sequence[str]) -> str | None:
     """The class that a type column means."""
     exact = {squashed(name): name for name in classes}
     found = exact.get(squashed(text)) or exact.get(squashed(text).removesuffix("s"))
-    return (
-        found
-        or next((name for name, words in names()["classes"].items() if has_words(text, tuple(words))), None)
-        or class_by_letters(text)
-    )
+    parts = [own for part in _AND.split(text) if (own := _class_by_words(part))]
+    # 'Ball valve + actuator + SOV' fails as a valve does.
+    return found or min(parts, key="solenoid_valve".__eq__, default=None) or class_by_letters(text)
+
+
+def _class_by_words(text: str) -> str | None:
+    return next((name for name, words in names()["classes"].items() if has_words(text, tuple(words))), None)
 
 
 def class_by_letters(tag: str) -> str | None:

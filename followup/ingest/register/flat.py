@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from followup.ingest.layout.contents import VOTE
-from followup.ingest.layout.kinds import FLAT, OF_EQUIPMENT, OF_SIF, OF_TAG, ROLES
+from followup.ingest.layout.kinds import DECLARED, FLAT, OF_EQUIPMENT, OF_SIF, OF_TAG, ROLES
 from followup.ingest.layout.site_mapping import lines_of
 from followup.ingest.layout.values import listed_names
 from followup.ingest.register.equipment import Device, class_by_letters, class_named, form_groups
@@ -18,6 +18,7 @@ from followup.plant.structure import Structure, notation, parse_structure, serie
 from followup.plant.wording import counted, listed
 
 _EXAMPLES = {"design_demand_rate": "0.1/y", "sil_target": "2", "test_interval": "12 months"}
+_OF_A_LIMIT = ("pfd_target", "pfh_target", "tolerable_frequency", "other_layers_pfd")
 _SENSORS = ("transmitter", "detector", "switch", "push_button")
 
 
@@ -56,6 +57,7 @@ class _Derivation:
         self.sifs: list[RegisterRow] = []
         self.notices: list[str] = []
         self.by_letters: list[str] = []
+        self.limits_kept: dict[str, list[str]] = defaultdict(list)
 
     def add_sheet(self, table: RegisterTable) -> None:
         seen = set()
@@ -71,11 +73,12 @@ class _Derivation:
                 data = {name: values.get(f"{role}_{name}", values.get(name)) for name in OF_EQUIPMENT}
                 data = {name: value for name, value in data.items() if value is not None}
                 data |= {"equipment_class": "solenoid_valve"} if role == "solenoid" else {}
+                blank = {name for name in OF_EQUIPMENT if not row.blank.isdisjoint((name, f"{role}_{name}"))}
                 subsystem, voting = "final_elements" if role == "solenoid" else field, values.get(f"{role}_voting", "")
                 try:
                     written, tags = _written(values.get(field, ""))
                     for tag in tags:
-                        self._note(Device(tag, row.origin, subsystem, data=dict(data)))
+                        self._note(Device(tag, row.origin, subsystem, data=dict(data), emptied=blank))
                     if role == "solenoid" and not voting and not written and "final_elements" in values:
                         solenoids = tags
                     elif tags or solenoids:
@@ -130,7 +133,7 @@ class _Derivation:
                 own = {name: values[name] for name in (*OF_TAG, "in_service") if name in values}
                 data = {name: values[name] for name in OF_EQUIPMENT if name in values}
                 device = self._note(
-                    Device(tag, row.origin, values.get("subsystem", ""), values.get("group", ""), data, own)
+                    Device(tag, row.origin, values.get("subsystem", ""), values.get("group", ""), data, own, row.blank)
                 )
                 subsystem = values.get("subsystem") or _subsystem_of(device.data["equipment_class"])
                 votes[subsystem, "".join(values.get("voting", "").lower().split())].append(tag)
@@ -175,9 +178,9 @@ class _Derivation:
     def _add_sif(self, row: RegisterRow, values: dict[str, Any], parts: dict[str, list[Structure]]) -> None:
         structures = {name: notation(series(parts[name])) for name in SUBSYSTEMS if parts.get(name)}
         before = self.current.sifs.get(self.current.sif_named(values["sif"]) or "")
-        kept = (
-            {name: value for name, value in row_of(before).values.items() if name not in SUBSYSTEMS} if before else {}
-        )
+        kept = _kept(row_of(before).values, {*SUBSYSTEMS, *row.blank}) if before else {}
+        for name in (name for name in _OF_A_LIMIT if name in kept and name not in values):
+            self.limits_kept[name].append(values["sif"])
         self.sifs.append(RegisterRow(row.origin, kept | values | structures, row.extra))
 
     def tables(self, kind: str) -> list[RegisterTable]:
@@ -194,7 +197,7 @@ class _Derivation:
         derived = form_groups(own, self.current)
         for device in devices:
             before = self.current.tags.get(self.current.tag_named(device.tag) or "")
-            kept = row_of(before).values if before else {}
+            kept = _kept(row_of(before).values, device.emptied) if before else {}
             tags.append(
                 RegisterRow(
                     device.origin, kept | device.own | {"tag": kept.get("tag", device.tag), "group": device.group}, {}
@@ -247,7 +250,8 @@ class _Derivation:
             earlier = {}
         if kind == "other" and before:
             kind = earlier["equipment_class"]
-        layers = [earlier if earlier.get("equipment_class") == kind else {}, *rates[:1], device.data]
+        earlier = _kept(earlier, device.emptied) if earlier.get("equipment_class") == kind else {}
+        layers = [earlier, *rates[:1], device.data]
         device.data = {name: value for layer in layers for name, value in layer.items() if name != "group"} | {
             "equipment_class": kind
         }
@@ -288,6 +292,11 @@ class _Derivation:
             self.notices.append(
                 f"Groups were derived from equipment type, rates and test interval: {listed(sizes, 12)}."
             )
+        self.notices += [
+            f"The sheet gives no {name}, so {listed(sifs, 3)} will keep that of the register. To take it out, give "
+            "that column with empty cells."
+            for name, sifs in self.limits_kept.items()
+        ]
         tags = {device.tag for device in devices}
         if lettered := [tag for tag in self.by_letters if tag in tags]:
             self.notices.append(f"The equipment class was derived from the tag's letters for {listed(lettered)}.")
@@ -296,6 +305,11 @@ class _Derivation:
                 f"Nothing tells the equipment class of {listed(others)}, so all their failures go to review. Add a "
                 "type column."
             )
+
+
+def _kept(values: dict[str, Any], emptied: Collection[str]) -> dict[str, Any]:
+    """A sheet leaves a field as it was if it has no column for it. An empty cell takes out one that is not needed."""
+    return {name: value for name, value in values.items() if name not in emptied or DECLARED[name].is_required()}
 
 
 def _written(cell: str) -> tuple[Structure | None, list[str]]:

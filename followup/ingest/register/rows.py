@@ -9,6 +9,7 @@ from typing import Any
 from followup.ingest.formats.sheet import NumberCell, row_number
 from followup.ingest.layout.columns import Column
 from followup.ingest.layout.kinds import DECLARED, FIELDS, QUANTITIES, REQUIRED, ROLES, stood_for, without_role
+from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.table_dates import date_reader
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import SiteCodes, is_blank, read_choice, read_name
@@ -29,12 +30,13 @@ _PER_YEAR = ("design_demand_rate", "tolerable_frequency")
 
 @dataclass
 class RegisterRow:
-    """A row's readable values. `sound` is false where a cell could not be read."""
+    """A row's readable values. `sound` is false where a cell could not be read, and `blank` are the empty fields."""
 
     origin: str
     values: dict[str, Any]
     extra: dict[str, str]
     sound: bool = True
+    blank: set[str] = field(default_factory=set)
 
     def entry(self, kind: str) -> Entry:
         return TABLES[kind](origin=self.origin, extra=self.extra, **self.values)
@@ -56,7 +58,7 @@ def read_register_table(table: Table) -> RegisterTable:
     result = RegisterTable(table.kind)
     unknown, required = table.unknown, REQUIRED[table.kind]
     derived = sorted(stood_for(table.columns))
-    for name in unknown.values():
+    for name in (name for name in unknown.values() if not table.plays_no_part(name) and not has_cue(name, "no_input")):
         if hint := did_you_mean(
             re.sub(r"\W+", "_", re.sub(r"[(\[].*", "", name).strip()), set(FIELDS[table.kind]) - set(table.columns)
         ):
@@ -78,6 +80,8 @@ def read_register_table(table: Table) -> RegisterTable:
                     row.values[name] = value
                 elif name in required and table.kind != "tag_list" and name not in derived:
                     raise FollowupError("It is empty, but is required.")
+                else:
+                    row.blank.add("pfd_target" if name == "rrf" else name)
             except FollowupError as error:
                 row.sound = False
                 result.errors.append(f"{row.origin}, {name}: {error}")

@@ -75,7 +75,7 @@ def in_words(change: Change) -> str:
 def _value(table: str, name: str, value: Any) -> str:
     value = TABLES[table].model_fields[name].default if value is None else value
     if value in (None, "", (), {}):
-        return "nothing"
+        return "its group's" if (table, name) == ("tags", "test_interval") else "nothing"
     if name in QUANTITIES[table]:
         return quantity_in_words(value, QUANTITIES[table][name], name, digits=3)
     if isinstance(value, datetime):

@@ -42,12 +42,12 @@ def period_in_words(run: Run, review: PeriodReview) -> Iterator[tuple[str, str]]
     kpis = review.kpis[review.kpis["area"].isna()].set_index("kpi")
     count, reference, chance = kpis["count"], kpis["reference"], run.settings.false_alarm_probability
 
-    def against(name: str, noun: str, source: str) -> str:
+    def against(name: str, noun: str, source: str, may_reassure: bool = True) -> str:
         more = poisson_at_least(int(count[name]), reference[name]) < chance
         judged = (
             "That is more than chance explains."
             if more
-            else "That is no more than chance explains." * int(count[name] > reference[name])
+            else "That is no more than chance explains." * int(may_reassure and count[name] > reference[name])
         )
         return f"{counted(count[name], noun)}, where the design {source} {plain(reference[name], 2)}. {judged}".strip()
 
@@ -73,7 +73,7 @@ def period_in_words(run: Run, review: PeriodReview) -> Iterator[tuple[str, str]]
         "Demands",
         "No demand log covers the period."
         if pd.isna(count["demands"])
-        else against("demands", "demand", "assumes") + failed + near,
+        else against("demands", "demand", "assumes", may_reassure=not busy) + failed + near,
     )
     impaired = run.views["impairments"].drop_duplicates(["impairment", "subject"])["impairment"].value_counts()
     left = listed([counted(number, kind, _PLURALS.get(kind)) for kind, number in impaired.items()])
