@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 import streamlit as st
 
@@ -62,6 +63,8 @@ _SECTIONS: dict[str, dict[str, _Page]] = {
 }
 PAGES = {path: page for pages in _SECTIONS.values() for path, page in pages.items()}
 _LOOK_EVERY_SECONDS = 10
+# The button was often far down the page. The id makes each one new, so that the browser runs it.
+_TO_THE_TOP = '<script id="{}">document.querySelector("[data-testid=stMain]").scrollTo(0, 0)</script>'
 _OLD_AFTER_DAYS = 3
 # Streamlit would fetch a named icon for the browser's tab from the internet.
 _SHIELD = '<path d="M8 1l6 2v5c0 3-3 6-6 7-3-1-6-4-6-7V3z" fill="#1f5fa8"/>'
@@ -101,6 +104,7 @@ def _page(draw: Callable[[Visit], None]) -> None:
         if message := st.session_state.pop("done", None):
             with messages:
                 banner(*message)
+                st.html(_TO_THE_TOP.format(uuid4().hex), unsafe_allow_javascript=True)
         if not plant or not (number := latest[plant]):
             begin.draw(workspace, plant)
             return
