@@ -201,7 +201,7 @@ def test_after_a_shortening_a_tag_falls_due_on_the_effective_day_and_is_not_over
         ((4.5, 3.5, 2.5), "2023-12-31", 8.25 / 4.5),
         ((6.1, 4.1, 2.1, 0.1), "2023-12-31", 2),
         # Still tested yearly. With the two earlier gaps, L would be only 3/2.25.
-        ((3, 2, 1, 0), "2022-12-30", 1),
+        ((3, 2, 1, 0), "2022-12-31", 1),
     ],
 )
 def test_a_shorter_interval_is_not_credited_to_a_tag_that_is_late_for_it(tested, shortened, years):
@@ -209,6 +209,14 @@ def test_a_shorter_interval_is_not_credited_to_a_tag_that_is_late_for_it(tested,
     record = history(observed=TEN_YEARS, tests=at_years(*tested))
     result = views(quarterly, replace(record, earlier_registers=[(date.fromisoformat(shortened), SIL_2)]))
     assert row(result, "sifs")["pfd_operated"] == near(single(row(result, "groups")["lambda_du"], years * YEAR))
+
+
+def test_partial_tests_that_were_promised_later_and_never_done_are_late_from_that_day():
+    promised = plant([group(lambda_du=1.5e-6, partial_test_interval=730, partial_test_coverage=0.6)], [sif(sil=2)])
+    record = history(observed=TEN_YEARS, tests=at_years(3.9, 2.9, 1.9, 0.9))
+    result = views(promised, replace(record, earlier_registers=[(date(2023, 7, 2), SIL_2)]))
+    rate = row(result, "groups")["lambda_du"]
+    assert row(result, "sifs")["pfd_operated"] == near(rate * (0.6 * YEAR / 2 + 0.4 * YEAR) / 2, 0.01)
 
 
 IDLE = [{"start": "2020-06-01", "end": "2023-06-01"}]

@@ -80,30 +80,36 @@ class Achieved:
     def if_tested_at(self, kind: TestKind) -> Callable[[Array], Array]:
         """Each tag's lateness, given the time of its next test."""
         starts, ends, last = self._gaps(kind)
+        present, shortened = self.plan.intervals(kind)[:, None], self.plan.shortened_on(kind)[:, None]
+        whole = self._over_last_gaps(kind, starts, ends, last[:, None])
+        if np.isnan(shortened).all():
+            return whole
+        # Having kept a long interval does not make up for missing a short one.
+        begun, open_from = np.maximum(starts, shortened), np.maximum(last[:, None], shortened)
+        since = self._over_last_gaps(kind, np.where(begun < ends, begun, np.nan), ends, open_from)
+        # And shortening it cures no lateness, until the next test.
+        shortening = np.fmax(self.plan.allowed(kind, last[:, None], last[:, None]) / present, 1)[:, 0]
+
+        def lateness(times: Array) -> Array:
+            late = whole(times)
+            return np.maximum(np.where(late > 1, late * shortening, late), since(times))
+
+        return lateness
+
+    def _over_last_gaps(self, kind: TestKind, starts: Array, ends: Array, start: Array) -> Callable[[Array], Array]:
+        """`start` is that of the open gap."""
         allowed = self.plan.allowed(kind, starts, ends)
         gaps = ends - starts - self.plan.excused(starts + allowed, ends)
-        start, present = last[:, None], self.plan.intervals(kind)[:, None]
-        # The gaps that began under a longer interval than today's, with the open one last.
-        begun = np.c_[starts, start]
-        shortening = self.plan.allowed(kind, begun, begun) / present
-        earlier = shortening > 1
-
-        def judged(gaps: Array, allowed: Array, old: np.ndarray) -> Array:
-            """Keeping a long interval does not make up for missing a short one, and shortening it cures no lateness."""
-            late = lateness_of(gaps, allowed)
-            if earlier.any():
-                late = np.maximum(late, lateness_of(np.where(old, np.nan, gaps), allowed))
-                late = np.where(earlier[:, -1] & (late > 1 + self.grace), late * shortening[:, -1], late)
-            return np.where(late > 1 + self.grace, late, 1.0)
-
-        closed = judged(gaps, allowed, earlier[:, :-1])
+        closed = lateness_of(gaps, allowed)
+        closed[closed <= 1 + self.grace] = 1.0
 
         def lateness(times: Array) -> Array:
             end = times[:, None]
             may = self.plan.allowed(kind, start, end)
             gap = end - start - self.plan.excused(start + may, end)
-            with_open = judged(np.c_[gaps[:, 1:], gap], np.c_[allowed[:, 1:], may], earlier[:, 1:])
-            return np.where((gap > may * (1 + self.grace))[:, 0], np.maximum(closed, with_open), closed)
+            with_open = lateness_of(np.c_[gaps[:, 1:], gap], np.c_[allowed[:, 1:], may])
+            counts = (gap > may * (1 + self.grace))[:, 0] & (with_open > 1 + self.grace)
+            return np.where(counts, np.maximum(closed, with_open), closed)
 
         return lateness
 

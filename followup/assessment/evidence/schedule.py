@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -67,6 +68,14 @@ class Schedule:
             during = np.fmin(np.maximum(allowed, new), np.maximum(new, day - starts))
             allowed = np.where(day <= starts, new, np.where(day < ends, during, allowed))
         return allowed
+
+    def shortened_on(self, kind: TestKind) -> Array:
+        """When each tag's interval was last shortened, or first promised. NaN if the first register had it so."""
+        by_version = self._by_version(kind)
+        days = np.full(len(by_version[0]), np.nan)
+        for day, (old, new) in zip(in_hours(self.registers.changed_on), pairwise(by_version), strict=True):
+            days[~np.isnan(new) & ~(old <= new)] = day
+        return days
 
     @cached_property
     def _idle(self) -> list[tuple[list[Period], np.ndarray]]:
