@@ -201,7 +201,7 @@ def test_after_a_shortening_a_tag_falls_due_on_the_effective_day_and_is_not_over
         ((4.5, 3.5, 2.5), "2023-12-31", 8.25 / 4.5),
         ((6.1, 4.1, 2.1, 0.1), "2023-12-31", 2),
         # Still tested yearly. With the two earlier gaps, L would be only 3/2.25.
-        ((3, 2, 1, 0), "2022-12-31", 1),
+        ((3, 2, 1, 0), "2023-01-01", 1),
     ],
 )
 def test_a_shorter_interval_is_not_credited_to_a_tag_that_is_late_for_it(tested, shortened, years):
