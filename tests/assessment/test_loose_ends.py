@@ -406,6 +406,7 @@ def from_sheet(followup):
     [
         ("LOPA 2025", "2", "2", ["SIF-1"]),
         ("IL (hazard study)", "1", "3", ["SIF-2"]),
+        ("Action", "Close both XV-1101 and XV-1105 on V-11", "Close both XV-2201 and XV-2202 on V-22", ["SIF-1"]),
         ("LOPA ref", "2", "3", []),
         ("Review", "SIL 1", "SIL 3", ["SIF-2"]),
         ("Valve certificate", "SIL 3", "SIL 3", []),
@@ -758,4 +759,48 @@ def test_so_is_a_number_whose_format_gives_it_another_unit_than_its_column_has(f
             sheet.write(cell, 12, book.add_format({"num_format": cells.get(cell, "0")}))
 
     (plant := from_sheet()).load("sil.xlsx", marked([row.replace(",", "|") for row in (SHEET, *LOOPS)], shown))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize("cell", ["PT-1 to PT-3", "PT-1..3", "PT-1 – PT-3"])
+def test_a_bypass_of_a_range_holds_for_the_tags_between_its_ends(plant, cell):
+    plant.load("bypasses.csv", f"tag,start,end\n{cell},2024-12-01,\n")
+    assert [row["verdict"] for row in plant.assessed("sifs")] == ["cannot_act"] * 2
+
+
+@pytest.mark.parametrize(("status", "sifs"), [("OSNO", ["SIF-2"]), ("NOCO", [])])
+def test_an_unclear_record_on_a_part_of_a_tag_holds_its_sif_back_while_it_is_open(plant, status, sifs):
+    plant.load("notifications.csv", f"id,tag,date,description,status\n7,XV-2-ACT,2024-12-01,Port blanked,{status}")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("pointer", "sifs"), [("2", ["SIF-2"]), ("See note 2", ["SIF-2"]), ("1", [])])
+def test_a_numbered_note_is_a_remark_on_the_rows_that_point_to_it(plant, pointer, sifs):
+    rows = ["Tag|Date|Result|Note", f"XV-2|2024-12-01|pass|{pointer}", [], ["1. Witnessed by the insurer"]]
+    plant.load("more.xlsx", workbook(Log=[*rows, ["2. Valve could not be stroked"]]))
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("cell", "sifs"), [("DEF-2024-07", ["SIF-2"]), ("No", []), ("-", [])])
+def test_a_pass_with_a_deferral_is_put_to_the_user(plant, cell, sifs):
+    plant.load("more.csv", f"tag,date,result,Deferral no.\nXV-2,2024-12-01,pass,{cell}\n")
+    assert unverified(plant) == sifs
+
+
+def test_a_job_plans_code_that_tells_of_a_partial_test_is_asked_about(plant):
+    rows = "tag,date,result,JPNUM\nXV-1,2024-12-01,pass,JP-XV-FST\nXV-2,2024-12-01,pass,JP-XV-PST\n"
+    assert 'kind = "JPNUM"' in plant.load("more.csv", rows, status=1).err
+
+
+@pytest.mark.parametrize(("header", "logged", "sifs"), [("barg", 60, ["SIF-1"]), ("barg", 46, []), ("psig", 650, [])])
+def test_a_set_point_that_is_far_from_the_registers_is_put_to_the_user(from_sheet, header, logged, sifs):
+    plant = from_sheet("Trip setpoint (barg)", "45", "")
+    plant.load("more.csv", f"tag,date,result,Setpoint ({header})\nPT-1101,2024-12-01,pass,{logged}\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("returned", "sifs"), [("", ["SIF-1"]), ("JB", [])])
+def test_a_bypass_whose_key_alone_has_not_come_back_is_put_to_the_user(plant, returned, sifs):
+    rows = "PT-2,2024-03-01,2024-03-02,JB\nPT-2,2024-04-01,2024-04-02,KL\nPT-1,2024-07-01,2024-07-02,"
+    plant.load("bypasses.csv", f"tag,start,end,Key returned\n{rows}{returned}\n")
     assert unverified(plant) == sifs

@@ -228,7 +228,10 @@ class _Search:
             return False
         written = {field: record[own] for field in duty._fields if (own := field.removeprefix("plant_")) in record}
         found = self.classifier.classify(duty._replace(**written))
-        return found.suspicion >= Suspicion.WORDS_OF_DANGER if found.needs_review else found.failure_class == "DU"
+        # Under its right name, an unclear record that is still open would leave the SIF undecided.
+        is_open = self.classifier.rules.is_open(written.get("status", "")) and pd.isna(record.get("restored"))
+        least = Suspicion.UNCLEAR if is_open else Suspicion.WORDS_OF_DANGER
+        return found.suspicion >= least if found.needs_review else found.failure_class == "DU"
 
 
 def uncounted_tests(plant: Plant, history: History, unmatched: pd.DataFrame) -> dict[str, str]:

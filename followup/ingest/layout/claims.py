@@ -9,8 +9,8 @@ from followup.ingest.layout.contents import VOTE, pieces, quantity
 from followup.ingest.layout.kinds import without_role
 from followup.ingest.layout.names import has_cue, has_words, names
 from followup.ingest.layout.tables import Table
-from followup.ingest.layout.values import listed_names
-from followup.plant.register import SUBSYSTEMS
+from followup.ingest.layout.values import is_tag_like, listed_names
+from followup.plant.register import SUBSYSTEMS, folded
 from followup.plant.wording import shortened
 
 _OPENING = ("blowdown_valve", "deluge_valve", "relief_valve", "circuit_breaker")
@@ -20,6 +20,7 @@ _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 _A_SIL_OR_ITS_DIGIT = re.compile(r"(?:\bSIL[ -]?|^(?=.$))([1-4])\b", re.IGNORECASE)
 _OPENS = re.compile(r"FO|(?:fails?[ -]|to )?opens?|åpen|offen|auf", re.IGNORECASE)
 _BLOWDOWN = re.compile(rf"(?<![A-Z])(?:{'|'.join(names()['letters'][each] for each in _OPENING)})(?![A-Z])")
+_FINAL = re.compile(rf"(?<![A-Z])(?:{names()['letters']['shutdown_valve']})(?![A-Z])|{_BLOWDOWN.pattern}")
 _ALL_NEEDED = re.compile(
     r"\b(?:both|all|begge|alle|beide)\b[^.;]{0,50}\b(?:must|shall|ha(?:ve|s) to|needs?|required|må|müssen)\b"
     r"|\b(?:parallel|separate|each|one per)(?: \w+)? (?:line|train|inlet|feed|stream|burner|well)s?\b|\bin parallel\b",
@@ -121,11 +122,20 @@ def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
             tags = table.cells[column.index]
             opening = cells.map(_OPENS.fullmatch).astype(bool) & ~tags.map(_BLOWDOWN.search).astype(bool)
             yield f"By '{header}' the valve must open, but by its tag it must close. Give its class", opening
+    if has_cue(header, "safe_state") or has_words(header, ("action*", "effect*")):
+        rows = zip(cells, table.cells[list(parts)].to_numpy().tolist(), strict=True)
+        lacking = [bool(_tags_in(text) - _tags_in(" ".join(listed_names(",".join(own))))) for text, own in rows]
+        yield f"'{header}' names a tag that the SIF's structure lacks", pd.Series(lacking, cells.index, bool)
     for column in table.columns.get("final_voting", ()):
         votes = table.cells[column.index].map(VOTE.fullmatch)
         redundant = votes.map(lambda vote: bool(vote) and int(vote[1]) < int(vote[2])).astype(bool)
         all_needed = cells.isin(list(filter(_ALL_NEEDED.search, cells.unique())))
         yield f"'{header}' says that all must act, where the vote needs fewer", redundant & all_needed
+
+
+def _tags_in(text: str) -> set[str]:
+    """Those that are of some kind of final element by their letters, as a vessel's or a document's is not."""
+    return {folded(piece) for piece in pieces(text) if is_tag_like(piece) and _FINAL.search(piece)}
 
 
 def _of_remarks(header: str, cells: pd.Series) -> Iterator[_Claim]:

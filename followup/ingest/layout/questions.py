@@ -274,4 +274,8 @@ def _words(column: _Unused) -> Iterator[_Found]:
 
 
 def _is_partial(text: str) -> bool:
-    return bool(_PART_OF_A_STROKE.match(text)) or (meaning(text, "tests", "kind") == "partial" and len(text) > 2)
+    """As a word, or within a job plan's code such as JP-XV-PST."""
+    coded = " " not in text and has_cue(text, "partial_test")
+    return (
+        coded or bool(_PART_OF_A_STROKE.match(text)) or (meaning(text, "tests", "kind") == "partial" and len(text) > 2)
+    )

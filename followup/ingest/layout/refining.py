@@ -13,7 +13,7 @@ from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
 from followup.ingest.layout.site_mapping import lines_of
-from followup.ingest.layout.tables import CELL_NOTES, FOOTNOTE_MARK, Table, wanted_out
+from followup.ingest.layout.tables import CELL_NOTES, FOOTNOTE_MARK, NOTE_NUMBER, Table, wanted_out
 from followup.ingest.layout.values import MEASURED, is_blank, spellings
 from followup.plant.errors import FollowupError
 from followup.plant.logs import LOGS
@@ -203,7 +203,7 @@ def _tell_of_colours(table: Table) -> None:
 
 
 def _take_notes(table: Table) -> None:
-    """A note on a cell is one more remark on its row, and so is the footnote that a result points to."""
+    """A note on a cell is one more remark on its row, and so is the footnote that a result or a remark points to."""
     on_cells = table.marks.notes
     notes = (
         {key: on_cells[row_number(key)] for key in table.cells.index if row_number(key) in on_cells} if on_cells else {}
@@ -214,6 +214,10 @@ def _take_notes(table: Table) -> None:
             cells = table.cells[column.index]
             marked = cells.index[cells.isin([each for each in cells.unique() if mark in FOOTNOTE_MARK.findall(each)])]
             notes |= {key: f"{notes.get(key, '')} {text}".strip() for key in marked}
+    for index in (index for index, header in enumerate(table.header) if table.footnotes and has_cue(header, "comment")):
+        for key, cell in table.cells[index].items():
+            if text := table.footnotes.get(found[1] if (found := NOTE_NUMBER.fullmatch(cell)) else cell, ""):
+                notes[key] = f"{notes.get(key, '')} {text}".strip()
     if notes and (table.kind in _REMARKS or table.kind in OF_REGISTER):
         index, header, cells = len(table.header), CELL_NOTES, table.cells.copy()
         cells[index] = cells.index.map(lambda key: notes.get(key, "")).astype(object)

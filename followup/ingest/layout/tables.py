@@ -35,6 +35,7 @@ _PART_OF = re.compile(
 _SENTENCE = re.compile(r"(?:\(?\d{1,2}[.)] )?[^\W\d]")
 CELL_NOTES = "Notes on cells"
 FOOTNOTE_MARK = re.compile(r"\*+|†|‡")
+NOTE_NUMBER = re.compile(r"(?:see )?(?:note )?\(?(\d{1,2})(?:[.):](?!\d)|$)", re.IGNORECASE)
 # Where Excel cuts a list off.
 _LAST_ROWS = (65_536, 1_048_576)
 # Where a field has several columns, all of these have a say.
@@ -205,6 +206,8 @@ def _drop_furniture(table: Table, found: list[Column]) -> None:
     for text in table.notes:
         if mark := FOOTNOTE_MARK.match(text):
             table.footnotes[mark[0]] = text[mark.end() :].strip(") =:")
+        elif mark := NOTE_NUMBER.match(text):
+            table.footnotes[mark[1]] = text[mark.end() :].strip()
     if notes:
         named = [f"row {row_number(number)} ('{shortened(filled[0])}')" for number, filled in notes.items()]
         table.notices.append(f"Skipped as a note or footer: {listed(named)}.")

@@ -51,11 +51,7 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
         going_on = cells[index].isin([*telling, *(text for text in texts if has_cue(text[:300], "goes_on"))])
         ended = values.index[going_on & values["end"].notna()]
         table.contradict(f"'{header}' suggests that a bypass went on past its end", ended, "Check the end.")
-        if (
-            (has_cue(header, "actual_end") or has_cue(header, "end"))
-            and is_signature(header, cells[index])
-            and any(texts)
-        ):
+        if _witnesses_removal(header, cells[index]):
             unsigned = values.index[cells[index].map(is_blank).astype(bool) & ~closed & _is_last(values)]
             table.contradict(f"A bypass has an end, but '{header}' is empty", unsigned, "Check the end.")
         if _is_duration(header):
@@ -64,6 +60,14 @@ def as_they_lasted(table: Table, values: pd.DataFrame, rules: Rulebook) -> None:
                 values["end"] = values["end"].mask(longer, ends.astype(values["end"].dtype))
                 rows = listed_rows(values.index[longer])
                 table.doubts.append(f"By '{header}', a bypass lasted beyond its end, and is taken so: row {rows}.")
+
+
+def _witnesses_removal(header: str, cells: pd.Series) -> bool:
+    """As 'Removed by' does, or 'Key returned' where most rows have an entry."""
+    filled = (cells != "").mean()
+    if is_signature(header, cells):
+        return filled > 0 and (has_cue(header, "actual_end") or has_cue(header, "end"))
+    return filled > 0.5 and has_cue(header, "actual_end") and not has_cue(header, "comment")
 
 
 def _is_duration(header: str) -> bool:

@@ -1,7 +1,7 @@
 """Unused columns of figures that speak against a good result, such as a measurement beyond its limit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import permutations
 
@@ -22,6 +22,7 @@ _TIME_LIMIT = re.compile(
     re.IGNORECASE,
 )
 _DATE_IN_TEXT = re.compile(r"\b(?:\d\d?[./-]\d\d?[./-]((?:19|20)\d\d)|((?:19|20)\d\d)-\d\d-\d\d)")
+_IN_BRACKETS = re.compile(r"[(\[](.*)[)\]]")
 # What a figure in these units is, in seconds, litres or grams.
 _UNITS = {"ms": 1e-3, "h": 3600.0, "ml": 1e-3, "cc": 1e-3, "kg": 1e3} | dict.fromkeys(
     ("min", "mins", "minutes", "minutter", "minuten"), 60.0
@@ -105,15 +106,24 @@ def _measured(unknown: dict[int, str], limit: int, limits: list[int]) -> list[in
     return alike or [each for each in others if each == limit - 1]
 
 
-def _registered_times(plant: Plant) -> dict[str, float]:
-    """By tag, the seconds that an unused column of the register allows it or its SIF."""
+def _registered(plant: Plant, is_about: Callable[[str], bool]) -> dict[str, float]:
+    """By tag, the least figure that such an unused column of the register has for it or its SIF."""
     limits: dict[str, float] = {}
     of_tags = (([name], tag.extra) for name, tag in plant.tags.items())
     for tags, extra in (*((sif.tags, sif.extra) for sif in plant.sifs.values()), *of_tags):
         for header, cell in extra.items():
-            if has_cue(header, "acting_time") and has_cue(header, "required") and (most := _figure(cell, header)) > 0:
+            if is_about(header) and (most := _figure(cell, header)) > 0:
                 limits |= {tag: min(most, limits.get(tag, most)) for tag in tags}
     return limits
+
+
+def _is_time_limit(header: str) -> bool:
+    return has_cue(header, "acting_time") and has_cue(header, "required")
+
+
+def _is_set_point_like(logged: str, header: str) -> bool:
+    """Figures in different units cannot be compared."""
+    return has_cue(header, "set_point") and _IN_BRACKETS.findall(header.lower()) == _IN_BRACKETS.findall(logged.lower())
 
 
 def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
@@ -122,10 +132,11 @@ def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
     unused = {index: header for index, header in table.unknown.items() if not table.plays_no_part(header)}
     has_limit = any(_is_limit(header, table.cells[index]) for index, header in unused.items())
     has_limit = has_limit or any(map(_TIME_LIMIT.search, (*table.notes, *unused.values())))
+    last = passes["date"] == passes.groupby("tag")["date"].transform("max") if unused else None
     for index, header in unused.items():
         if has_cue(header, "acting_time") and not has_limit:
             times = pd.Series(_figures(table, index), table.cells.index).loc[passes.index]
-            allowed = passes["tag"].map(plant.tag_named).map(_registered_times(plant)).astype(float)
+            allowed = passes["tag"].map(plant.tag_named).map(_registered(plant, _is_time_limit)).astype(float)
             said = f"'{header}' is over the register's limit"
             table.contradict(said, passes.index[times > allowed], "Mend those that were too slow.")
             alike = [passes[name] for name in ("tag", "kind") if name in passes]
@@ -133,11 +144,16 @@ def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
             slow = (times > _SLOWER * usual) & (times > usual + _SECONDS_MORE)
             said = f"'{header}' is over {_SLOWER} times the tag's usual one"
             table.contradict(said, passes.index[slow], "Mend those that were too slow.")
+        elif has_cue(header, "set_point"):
+            designed = _registered(plant, partial(_is_set_point_like, header))
+            sensors = passes["tag"].map(plant.tag_named).where(lambda tags: ~tags.isin(plant.final_tags))
+            ratio = pd.Series(_figures(table, index), table.cells.index).loc[passes.index] / sensors.map(designed)
+            said = f"'{header}' is over {_TOLERANCE:.0%} from the register's"
+            table.contradict(said, passes.index[last & (abs(ratio - 1) > _TOLERANCE)], "Mend one of them.")
         elif has_cue(header, "signed") and not has_cue(header, "not_date"):
             years = (
                 table.cells.loc[passes.index, index].astype("str").str.extract(_DATE_IN_TEXT).astype(float).max(axis=1)
             )
-            last = passes["date"] == passes.groupby("tag")["date"].transform("max")
             copied = last & (years < (passes["date"] - _SIGNED_AHEAD).dt.year)
             table.contradict(f"'{header}' is of an earlier year than the test", passes.index[copied], "Mend the date.")
 

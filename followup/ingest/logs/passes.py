@@ -62,6 +62,10 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     # Where a column mostly names the test, another job in it is no remark, but what was done.
     for remarks in (each.loc[last.index] for each in (*comments, *others) if _mostly_names_tests(each)):
         question(remarks, _is_other_work, "names other work than a test", "Take out those that are none.")
+    for header, cells in unused_columns(table).items():
+        if has_cue(header, "put_off"):
+            said = f"A test has passed, but has an entry under '{header}'"
+            table.contradict(said, fitting(cells.loc[last.index], _is_an_entry).index, "Mend those that were not done.")
     for remarks in comments:
         question(
             remarks, classifier.is_foreign, "is not understood", "Mend those that tell of a failure or of no test."

@@ -16,6 +16,11 @@ from followup.plant.wording import counted
 # Leaves room for the parts that a row has already.
 _STEP = 2**16
 _CHANNEL = re.compile("[A-Z]")
+_RANGE = re.compile(
+    r"(?P<stem>\S{1,30}?)(?P<first>\d{1,6}|[A-Z]) ?(?: (?i:to|thru|through|til|bis|-) |\.{2,3}|[…–]) ?"
+    r"(?P=stem)?(?P<last>\d{1,6}|[A-Z])"
+)
+_LONGEST_RANGE = 1000
 Known = Callable[[str], object]
 
 
@@ -23,6 +28,8 @@ def names_in(cell: str, known: Known, loosely: bool) -> list[str]:
     """With `loosely`, one known name among other words or in a path will do, as in 'XV-1 inlet valve'."""
     if known(cell) or len(cell) > 2000:
         return [cell]
+    if loosely and (span := _in_range(cell, known)):
+        return span
     names = listed_names(cell)
     if len(names) > 1 and all(known(name) or is_tag_like(name) for name in names):
         return names
@@ -31,6 +38,19 @@ def names_in(cell: str, known: Known, loosely: bool) -> list[str]:
     siblings = (name[:-1] + each for name in found for each in pieces(cell) if _CHANNEL.fullmatch(each))
     found = list(dict.fromkeys([*found, *filter(known, siblings)]))
     return found if found and loosely else [cell]
+
+
+def _in_range(cell: str, known: Known) -> list[str]:
+    """The known names from one to another, as in 'PT-101 to 104' or 'PT-1A - PT-1C'."""
+    if not (found := _RANGE.fullmatch(cell)):
+        return []
+    stem, first, last = found["stem"], found["first"], found["last"]
+    if first.isdecimal() and last.isdecimal():
+        ends = [f"{number:0{len(first)}}" for number in range(int(first), int(last) + 1)[:_LONGEST_RANGE]]
+    else:
+        ends = list(map(chr, range(ord(first), ord(last) + 1))) if (first + last).isalpha() else []
+    # A number takes its channels with it.
+    return [name for end in ends for channel in ("", *"ABCD") if known(name := f"{stem}{end}{channel}")]
 
 
 def subjects(table: Table, field: str, known: Known, loosely: bool) -> pd.Series:
