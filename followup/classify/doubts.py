@@ -57,6 +57,8 @@ def against_harmless(reading: Reading) -> str:
     """A word for an accessory or a kind of work is no evidence about the device, so all else must be understood."""
     if reading.long:
         return _LONG
+    if reading.cut_off:
+        return "But the text seems to be cut off."
     if reading.unknown and not reading.assured and not reading.trouble:
         return f"But '{reading.unknown[0]}' is not understood."
     return _unexplained([word.written for word in reading.trouble])

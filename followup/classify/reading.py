@@ -28,7 +28,7 @@ class Reading:
     `hidden` is how the failure was found, with the word that shows it, and `hinted` a weaker such word. `in_passing`
     says that this was a circumstance, as in 'found at the test', and not the job itself. `announced` are the words of
     an announcement, and `monitored` says that it needed no demand. A `long` text tells of many things, and
-    one that `explains` gives a cause for something.
+    one that `explains` gives a cause for something. One that is `cut_off` stops in the middle of a sentence.
     """
 
     signs: list[Sign] = field(default_factory=list)
@@ -42,6 +42,7 @@ class Reading:
     monitored: bool = False
     long: bool = False
     explains: bool = False
+    cut_off: bool = False
 
     @property
     def assured(self) -> bool:

@@ -64,6 +64,10 @@ _IF_SOUND = (
 _TRIED = frozenset({"test", "testgas", "partialtest", "leaktest", "checked", "press"})
 _FELL_SHORT = FAULTS | {"no", "not", "only", "partly", "stay", "hadto"}
 _SAFETY_ACTIONS = {"closes": {"close"}, "opens": {"open"}, "breaker": {"open"}, "pump": {"start", "capacity"}}
+# SAP cuts a short text off at 40 letters.
+_DANGLING = re.compile(
+    r"\s(?:will|does|did|is|was|has|can|cannot|would|and|but|to|vil|men|og|aber|und)$", re.IGNORECASE
+)
 _LONG = 90
 
 
@@ -107,6 +111,7 @@ class TextReader:
         clauses = self.clauses(text, traits)
         everywhere = {concept for clause in clauses for concept in clause.concepts}
         reading = Reading(long=sum(len(clause.words) for clause in clauses) > _LONG, explains="because" in everywhere)
+        reading.cut_off = bool(_DANGLING.search(text.rstrip()[-20:]))
         for clause in clauses:
             read_detection(reading, clause)
             self._read_clause(reading, clause, traits, everywhere)

@@ -770,7 +770,9 @@ def test_a_bypass_of_a_range_holds_for_the_tags_between_its_ends(plant, cell):
 
 @pytest.mark.parametrize(("status", "sifs"), [("OSNO", ["SIF-2"]), ("NOCO", [])])
 def test_an_unclear_record_on_a_part_of_a_tag_holds_its_sif_back_while_it_is_open(plant, status, sifs):
-    plant.load("notifications.csv", f"id,tag,date,description,status\n7,XV-2-ACT,2024-12-01,Port blanked,{status}")
+    plant.load(
+        "notifications.csv", f"id,tag,date,description,status\n7,XV-2-ACT,2024-12-01,Return spring snapped,{status}"
+    )
     assert unverified(plant) == sifs
 
 
@@ -803,4 +805,11 @@ def test_a_set_point_that_is_far_from_the_registers_is_put_to_the_user(from_shee
 def test_a_bypass_whose_key_alone_has_not_come_back_is_put_to_the_user(plant, returned, sifs):
     rows = "PT-2,2024-03-01,2024-03-02,JB\nPT-2,2024-04-01,2024-04-02,KL\nPT-1,2024-07-01,2024-07-02,"
     plant.load("bypasses.csv", f"tag,start,end,Key returned\n{rows}{returned}\n")
+    assert unverified(plant) == sifs
+
+
+@pytest.mark.parametrize(("text", "sifs"), [("The valve cannot close.", ["SIF-1", "SIF-2"]), ("Use grey paint.", [])])
+def test_a_long_text_on_a_sheet_of_its_own_is_not_passed_over_if_it_tells_of_a_failure(plant, text, sifs):
+    listed = ["Notification|Tag|Date|Description", "10000009|XV-2|2024-12-01|Paint damaged"]
+    plant.load("iw29.xlsx", workbook(Notifications=listed, Texts=["Notification|Line|Text", f"10000009|1|{text}"]))
     assert unverified(plant) == sifs

@@ -89,6 +89,7 @@ def test_only_diagnostics_and_continuous_monitoring_make_a_dangerous_failure_dd(
         ({"failure_mode": "SPO", "description": "Something odd, see attachment"}, "S"),
         ({"failure_mode": "STD", "description": "Actuator spring broken"}, "DU?"),
         ({"description": "Paint damaged on actuator"}, "NA"),
+        ({"description": "Label missing, paint damaged, valve will"}, "DU?"),
         ({"description": "Paint damaged, and stem bent"}, "DU?"),
         ({"failure_mode": "SER", "description": "Stem sheared"}, "DU?"),
         ({"failure_mode": "STD", "description": "Actuator corroded, and its bracket broken"}, "NA"),

@@ -230,8 +230,9 @@ class _Search:
         found = self.classifier.classify(duty._replace(**written))
         # Under its right name, an unclear record that is still open would leave the SIF undecided.
         is_open = self.classifier.rules.is_open(written.get("status", "")) and pd.isna(record.get("restored"))
-        least = Suspicion.UNCLEAR if is_open else Suspicion.WORDS_OF_DANGER
-        return found.suspicion >= least if found.needs_review else found.failure_class == "DU"
+        if found.needs_review:
+            return is_open or found.suspicion >= Suspicion.WORDS_OF_DANGER
+        return found.failure_class == "DU"
 
 
 def uncounted_tests(plant: Plant, history: History, unmatched: pd.DataFrame) -> dict[str, str]:

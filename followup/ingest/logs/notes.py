@@ -62,7 +62,9 @@ def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterat
             names = [sif.sif for sif in meant(line) if gap > _reduction(sif)]
         elif of_register and (sil := required_sil(line)):
             names = [sif.sif for sif in meant(line) or plant.sifs.values() if sil > sif.sil_target]
-        elif any(map(_is_a_time, cells)) and any(map(classifier.shows_danger, prose)):
+        elif (any(map(_is_a_time, cells)) or _goes_on_a_record(cells, found)) and any(
+            map(classifier.shows_danger, prose)
+        ):
             names = near.alluded_to(line) or [EVERY_SIF]
         if names:
             yield Contradiction(f"A row says '{shortened(line, 100)}'", [], _ADVICE_ON_A_ROW, tuple(names))
@@ -70,6 +72,11 @@ def troubling_rows(found: Found, plant: Plant, classifier: Classifier) -> Iterat
 
 def _reduction(sif: Sif) -> float:
     return max(10.0**sif.sil_target, 1 / (sif.pfd_target or 1)) * (1 + 1e-9)
+
+
+def _goes_on_a_record(cells: list[str], found: Found) -> bool:
+    """As the long texts do, on a sheet of their own under their notifications' numbers."""
+    return "notifications" in found.beside and bool(cells) and bool(re.search(r"\d{4}", cells[0]))
 
 
 def _is_a_time(cell: str) -> bool:
