@@ -31,7 +31,8 @@ def draw(visit: Visit, queue: pd.DataFrame) -> None:
         "Batch",
         list(batches.index),
         format_func=lambda each: (
-            f"{batches.loc[each, 'likeness']} ({counted(batches.loc[each, 'size'], 'record')}, {each})"
+            f"{batches.index.get_loc(each) + 1}. {batches.loc[each, 'likeness']} "
+            f"({counted(batches.loc[each, 'size'], 'record')})"
         ),
     )
     records = queue[queue["batch"] == name]

@@ -18,6 +18,8 @@ _COLUMNS = (
     *("lambda_du_design", "lambda_du", "lambda_du_planning", "lambda_du_pooled"),
 )
 
+_KEY = "Where the rate is believed to lie; the prior is the design's belief. The planning rate adds a margin for doubt."
+
 
 def draw(visit: Visit) -> None:
     run, groups = visit.run, by_surprise(visit.run.views["groups"])
@@ -54,9 +56,9 @@ def draw(visit: Visit) -> None:
     visit.show([Tiles([(figure, label, "plain") for figure, label in tiles])])
     left, right = st.columns(2, gap="medium")
     with left:
-        heading("Prior and posterior")
+        heading("The DU rate, before and after the record")
         pooled = "The pooled curve also draws on like groups." if rate.pooled else "This run has no pooled rate for it."
-        chart(detail_charts.prior_and_posterior(rate), f"Where the DU rate is believed to lie. {pooled}")
+        chart(detail_charts.prior_and_posterior(rate), f"{_KEY} {pooled}")
     with right:
         heading("Expected against observed")
         own = history[history["group"] == name]

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from followup.assessment.alerts.kinds import AlertKind
+from followup.assessment.evidence.outages import DEGRADED
 from followup.assessment.results.declaration import Field, Type
 from followup.assessment.results.order import judged, worst_first
 from followup.assessment.results.views import FIELDS
@@ -148,6 +149,7 @@ def by_demand(sifs: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_notable_reasons(sifs: pd.DataFrame) -> pd.DataFrame:
-    """The first sentence of an ok SIF's reason only repeats its figures. A second tells of a bypass, or the like."""
-    is_ok, more = sifs["verdict" if "verdict" in sifs else "status"] == "ok", sifs["reason"].str.contains(r"\. ")
-    return sifs.assign(reason=sifs["reason"].where(~is_ok | more))
+    """An ok SIF's reason mostly repeats its figures, unless a channel is out of action today."""
+    is_ok = sifs["verdict" if "verdict" in sifs else "status"] == "ok"
+    degraded = sifs["reason"].str.contains(DEGRADED, regex=False)
+    return sifs.assign(reason=sifs["reason"].where(~is_ok | degraded))

@@ -117,8 +117,7 @@
   if number == first-section and number > 0 {
     heading(level: 2, outlined: false)[Contents]
     outline(title: none, depth: 1)
-    pagebreak()
   }
-  let leads-a-figure = it.type == "Paragraph" and doc.blocks.at(number + 1, default: it).type in ("Figure", "Sheet")
-  if leads-a-figure { block(sticky: true, draw(it)) } else { draw(it) }
+  let leads-in = it.type == "Paragraph" and (it.text.ends-with(":") or doc.blocks.at(number + 1, default: it).type in ("Figure", "Sheet"))
+  if leads-in { block(sticky: true, draw(it)) } else { draw(it) }
 }

@@ -20,6 +20,7 @@ from followup.plant.wording import listed
 Spell = tuple[float, float]
 # Hours. A permit that follows so closely on the last is for the same bypass.
 _RENEWED_WITHIN = 1
+DEGRADED = "and the SIF depends on its other channels"
 
 
 class Impairment(NamedTuple):
@@ -34,7 +35,7 @@ class Impairment(NamedTuple):
         return list(dict.fromkeys([*self.bypassed, *self.failed]))
 
     def __str__(self) -> str:
-        effect = "and the SIF depends on its other channels" if self.can_act else "so the SIF cannot act"
+        effect = DEGRADED if self.can_act else "so the SIF cannot act"
         states = (
             f"{listed(names, 3)} {one if len(names) == 1 else many}"
             for names, one, many in (

@@ -22,6 +22,12 @@ from followup.reports.document import (
 from followup.reports.run import Run
 from followup.reports.sections.lengths import ROWS, WORKBOOK
 
+_UPDATED = {
+    "apos": "with each group's whole record",
+    "periodised": "period by period, so that old years fade",
+    "hierarchical": "with each group's record and those of like groups",
+}
+
 
 def evidence_section(run: Run) -> Iterator[Block]:
     alerts, failures = headlines.live_alerts(run), run.views["failures"]
@@ -75,7 +81,7 @@ def evidence_section(run: Run) -> Iterator[Block]:
             ),
             (
                 "Updating",
-                f"The rate model is {run.settings.rate_model}. The rules are APOS style, "
+                f"Design rates are updated {_UPDATED[run.settings.rate_model]}. The rules are APOS style, "
                 "and claim no conformity or certification.",
             ),
             (
