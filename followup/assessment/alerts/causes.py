@@ -70,6 +70,10 @@ def plant_trip(study: Study, trip: PlantTrip) -> str:
     return f"The trip of many SIFs on {trip.time:%Y-%m-%d at %H:%M}" if recent else "Earlier trips of many SIFs at once"
 
 
+def retirement(tag: str) -> str:
+    return f"The retirement of {tag}"
+
+
 def demands(study: Study, sif: str) -> str:
     """A SIF whose recent demands mostly came with plant-wide trips is busy because of those."""
     evidence = study.evidence
@@ -92,6 +96,8 @@ def of_verdict(study: Study, sif: str) -> str:
         return STALE_LOGS
     if end.kind == "unrepaired":
         return failure(end.table)
+    if end.kind in ("retired", "redrawn"):
+        return retirement(end.table) if end.kind == "retired" else f"The register's entry for {end.table}"
     if end.kind == "disputed":
         return AlertKind.CLASS_DISPUTED.own_cause("failures")
     return {"unlogged": UNLOGGED, "unread": UNREAD}.get(end.kind) or _OF_LOOSE_END[end.kind].own_cause(end.table)

@@ -15,6 +15,7 @@ from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
 from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends, unrepaired
 from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
+from followup.assessment.evidence.paper_changes import LeftBehind, not_in_service, with_renamed_sifs
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
 from followup.assessment.evidence.readings import Reader
@@ -61,7 +62,7 @@ class Evidence:
 
     @cached_property
     def records(self) -> Records:
-        known = self.registers.ever.also_calling(self.history.matched)
+        known = with_renamed_sifs(self.registers).also_calling(self.history.matched)
         return match(known, self.history, self.settings.tag_prefixes, self.rules)
 
     @cached_property
@@ -75,6 +76,8 @@ class Evidence:
         # A log that seldom says when something was restored says nothing by leaving that out.
         if 2 * restored.notna().sum() <= len(restored) and not self.settings.confirm_unread:
             failed = failed[failed["revealed_by"].notna()]
+        left = LeftBehind(self.registers, self.records, self.real, self.outages, self.settings.test_grace)
+        found |= left.loose_ends() | not_in_service(self.plant, self.now)
         return found | unrepaired(failed, self._stopped_by(set(failed["tag"])))
 
     @property
@@ -91,7 +94,7 @@ class Evidence:
 
     @cached_property
     def without_repair(self) -> pd.DataFrame:
-        return without_repair(self.records, self.real, self.in_service)
+        return without_repair(self.records, self.to_repair, self.in_service)
 
     @cached_property
     def reader(self) -> Reader:
@@ -108,6 +111,12 @@ class Evidence:
     @cached_property
     def real(self) -> pd.DataFrame:
         return real_failures(self.registers, self.failures)
+
+    @cached_property
+    def to_repair(self) -> pd.DataFrame:
+        """A failure whose cause has been removed is in no rate, but its tag is down until it is repaired."""
+        removed = self.failures[(self.failures["mark"] == "systematic_removed") & (self.failures["class"] != "NA")]
+        return pd.concat([self.real, removed]) if len(removed) else self.real
 
     @cached_property
     def _by_watch(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -267,7 +276,7 @@ class Evidence:
 
     @cached_property
     def repairs(self) -> pd.DataFrame:
-        return repairs(self.records, self.real, self.devices)
+        return repairs(self.records, self.to_repair, self.devices)
 
     @cached_property
     def outages(self) -> Outages:

@@ -31,9 +31,11 @@ _OF_A_SIF = r"(?i)\b(?:[EP]SD|ESD?V|SDV|BDV|XV|SI[FS]|HIPPS|NAS|PAS|shut ?down|t
 
 
 class LooseEnd(NamedTuple):
-    """`table` is the log, or the table of the register, that it is in. Of an unrepaired failure it is the tag."""
+    """`table` is the log, or the table of the register, that it is in. Of the last three kinds it is the tag."""
 
-    kind: Literal["questioned", "rejected", "unmatched", "unlogged", "disputed", "unrepaired", "unread"]
+    kind: Literal[
+        "questioned", "rejected", "unmatched", "unlogged", "disputed", "unread", "unrepaired", "retired", "redrawn"
+    ]
     table: str
     said: str
 

@@ -141,9 +141,12 @@ class Outages:
                 ended = end
         return hours
 
+    def is_down(self, tag: str) -> bool:
+        return _lasts(self.of_tag.get(tag, ()))
+
     def today(self, sif: Sif) -> Impairment | None:
         bypassed = _lasts(self.of_sif.get(sif.sif, ()))
-        down = [tag for tag in sif.tags if _lasts(self.of_tag.get(tag, ()))]
+        down = [tag for tag in sif.tags if self.is_down(tag)]
         if not bypassed and not down:
             return None
         failed = [tag for tag in down if tag in self._failed]

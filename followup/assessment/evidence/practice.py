@@ -68,8 +68,16 @@ class Achieved:
     def lateness(self, until: pd.Timestamp) -> dict[str, Lateness]:
         """Of the late tags. The gap from a tag's last test up to `until` counts once it is overdue."""
         factors = np.stack([self._lateness(kind, until) for kind in get_args(TestKind)], axis=1)
+        self._without_promised_credit(factors)
         late = np.flatnonzero((factors > 1).any(axis=1))
         return {self.devices.index[row]: Lateness(*factors[row].tolist()) for row in late}
+
+    def _without_promised_credit(self, factors: Array) -> None:
+        """A tag that is late for its proof test earns nothing by partial tests that are only promised so far."""
+        if not np.isnan(promised := self.plan.shortened_on("partial")).all():
+            awaited = (self._gaps("partial")[2] < promised) & (factors[:, 1] > 1)
+            as_proof = factors[:, 1] * self.plan.intervals("proof") / self.plan.intervals("partial")
+            factors[awaited, 0] = np.fmax(factors[:, 0], as_proof)[awaited]
 
     def _lateness(self, kind: TestKind, until: pd.Timestamp) -> Array:
         if np.isnan(self.plan.intervals(kind)).all():

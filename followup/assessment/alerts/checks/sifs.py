@@ -77,7 +77,7 @@ def retired_tags(study: Study) -> Iterator[Alert]:
                 name,
                 f"Its figures count on {listed(gone)}, which the register has taken out of service. "
                 "Update its structure.",
-                cause=f"The retirement of {gone[0]}",
+                cause=causes.retirement(gone[0]),
             )
 
 
