@@ -82,3 +82,17 @@ def test_removing_the_cause_of_a_failure_does_not_repair_the_tag(followup):
     followup.load("notifications.csv", f"{header}\n9,XV-1,2024-10-05,FTC,demand,open\n")
     followup("review", 9, "--class", "DU", "--mark", "systematic-removed", "--reason", "Wrong grease, now banned")
     assert followup.assessed("sifs")[0]["verdict"] == "cannot_act"
+
+
+def test_an_alias_does_not_hide_that_the_failures_were_left_behind():
+    assert changed(renamed(aliases=("XV-1",)), notifications=FAILURES)["verdict"] == "unverified"
+
+
+@pytest.mark.parametrize(
+    ("end", "trip", "verdict"),
+    [(None, "2023-10-01", "unverified"), (None, "2023-02-01", "ok"), ("2023-11-01", "2023-10-01", "ok")],
+)
+def test_a_sif_that_trips_is_not_ok_by_an_idle_period_that_was_never_ended(end, trip, verdict):
+    idle = [{"start": "2023-07-01", "end": end}]
+    record = history(observed=TEN_YEARS, tests=ON_TIME, demands=[demand(trip)], idle_periods=idle)
+    assert row(views(BEFORE, record), "sifs")["verdict"] == verdict

@@ -18,6 +18,7 @@ _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,
     "rejected": AlertKind.REJECTED_ROWS,
     "unmatched": AlertKind.UNMATCHED_RECORDS,
+    "idle": AlertKind.TRIPS_WHILE_IDLE,
 }
 
 # Trips further back than this have little say in today's rate.

@@ -13,7 +13,7 @@ from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
-from followup.assessment.evidence.loose_ends import LooseEnd, loose_ends, unrepaired
+from followup.assessment.evidence.loose_ends import LooseEnd, hardly_idle, loose_ends, unrepaired
 from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
 from followup.assessment.evidence.paper_changes import LeftBehind, not_in_service, with_renamed_sifs
 from followup.assessment.evidence.periods import HOUR
@@ -78,6 +78,7 @@ class Evidence:
             failed = failed[failed["revealed_by"].notna()]
         left = LeftBehind(self.registers, self.records, self.real, self.outages, self.settings.test_grace)
         found |= left.loose_ends() | not_in_service(self.plant, self.now)
+        found |= hardly_idle(self.plant, self.trips, self.idleness)
         return found | unrepaired(failed, self._stopped_by(set(failed["tag"])))
 
     @property

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from followup.assessment.evidence.idleness import STILL_IDLE, Idleness
 from followup.assessment.evidence.notifications import duty_in
 from followup.classify.classifier import Classifier, Notification, Suspicion
 from followup.plant.history import History, Reject, source
@@ -73,6 +74,17 @@ def unrepaired(failures: pd.DataFrame, stopped: Mapping[str, list[str]]) -> dict
     for name, (tag, *_) in stopped.items():
         said = f"{tag} failed on {dates[tag]:%Y-%m-%d}, and no repair or retest is on record. Record one."
         found[name] = LooseEnd("unrepaired", tag, said)
+    return found
+
+
+def hardly_idle(plant: Plant, trips: pd.DataFrame, idleness: Idleness) -> dict[str, LooseEnd]:
+    """An idle period whose end was forgotten would hide every demand and late test from then on."""
+    idle, found = trips[trips["idle"] & (trips["kind"] == "real") & ~trips["repeat"] & trips["ruling"].isna()], {}
+    for name, times in idle[idle["sif"].isin(list(plant.sifs))].groupby("sif")["time"]:
+        for start, end in idleness.of_area(plant.sifs[name].area):
+            if end == STILL_IDLE and (count := int((times > start).sum())):
+                said = f"it has had {counted(count, 'real trip')} since it went idle on {start:%Y-%m-%d}."
+                found[name] = LooseEnd("idle", "demands", f"{said} If the plant is running, give that period its end.")
     return found
 
 

@@ -110,7 +110,8 @@ class LeftBehind:
     def _trouble(self, before: Plant, old: str, new: str, day: datetime) -> str:
         if self.outages.is_down(old):
             return "is still bypassed or awaits repair"
-        if (count := self._failed(old, day)) >= _MANY_FAILURES:
+        # With the old name as an alias, its records are under the new one.
+        if (count := self._failed(old, day) + self._failed(new, day)) >= _MANY_FAILURES:
             return f"had {counted(count, 'DU failure')}"
         allowed = timedelta(hours=before.elements[old].test_interval * (1 + self.grace))
         tested = [self._tested_on[each] for each in (old, new) if each in self._tested_on]
