@@ -35,7 +35,16 @@ class LooseEnd(NamedTuple):
     """`table` is the log, or the table of the register, that it is in. Of the last three kinds it is the tag."""
 
     kind: Literal[
-        "questioned", "rejected", "unmatched", "unlogged", "disputed", "unread", "unrepaired", "retired", "redrawn"
+        "questioned",
+        "rejected",
+        "unmatched",
+        "unlogged",
+        "disputed",
+        "unread",
+        "idle",
+        "unrepaired",
+        "retired",
+        "redrawn",
     ]
     table: str
     said: str
