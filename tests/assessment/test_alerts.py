@@ -170,4 +170,4 @@ def test_the_failure_fraction_is_set_against_its_target():
 
 def test_an_alarm_from_a_log_of_one_demand_says_how_to_give_the_log_its_period():
     found = alerts(views(record=history(demands=[demand("2023-12-01")])))
-    assert "--observed-from" in found["high_demand", "SIF-1"].message
+    assert "--observed-from" in found["demand_drifting", "SIF-1"].message
