@@ -7,6 +7,9 @@ from followup.plant.units import DAY, MONTH
 
 NO_FIGURE = "–"
 
+# In the reason of a SIF that has lost a channel. The tables know such a reason by it.
+DEGRADED = "and the SIF depends on its other channels"
+
 
 def spoken(word: str) -> str:
     """A status or a verdict as people read it: at_risk is 'at risk'."""

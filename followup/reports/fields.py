@@ -6,11 +6,10 @@ from typing import Any
 import pandas as pd
 
 from followup.assessment.alerts.kinds import AlertKind
-from followup.assessment.evidence.outages import DEGRADED
 from followup.assessment.results.declaration import Field, Type
 from followup.assessment.results.order import judged, worst_first
 from followup.assessment.results.views import FIELDS
-from followup.plant.wording import NO_FIGURE, percent, plain, scientific, spoken
+from followup.plant.wording import DEGRADED, NO_FIGURE, percent, plain, scientific, spoken
 
 # Columns that pages and reports work out for display. They are in no view.
 _DERIVED = {

@@ -97,8 +97,10 @@ def of_verdict(study: Study, sif: str) -> str:
         return STALE_LOGS
     if end.kind == "unrepaired":
         return failure(end.table)
-    if end.kind in ("retired", "redrawn"):
-        return retirement(end.table) if end.kind == "retired" else f"The register's entry for {end.table}"
+    if end.kind == "retired":
+        return retirement(end.table)
+    if end.kind == "redrawn":
+        return f"The register's entry for {end.table}"
     if end.kind == "disputed":
         return AlertKind.CLASS_DISPUTED.own_cause("failures")
     return {"unlogged": UNLOGGED, "unread": UNREAD}.get(end.kind) or _OF_LOOSE_END[end.kind].own_cause(end.table)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from followup.assessment.evidence.idleness import STILL_IDLE, Idleness
 from followup.assessment.evidence.notifications import duty_in
+from followup.assessment.evidence.trips import uncounted_for_idleness
 from followup.classify.classifier import Classifier, Notification, Suspicion
 from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
@@ -88,7 +89,7 @@ def unrepaired(failures: pd.DataFrame, stopped: Mapping[str, list[str]]) -> dict
 
 def hardly_idle(plant: Plant, trips: pd.DataFrame, idleness: Idleness) -> dict[str, LooseEnd]:
     """An idle period whose end was forgotten would hide every demand and late test from then on."""
-    idle, found = trips[trips["idle"] & (trips["kind"] == "real") & ~trips["repeat"] & trips["ruling"].isna()], {}
+    idle, found = uncounted_for_idleness(trips), {}
     for name, times in idle[idle["sif"].isin(list(plant.sifs))].groupby("sif")["time"]:
         for start, end in idleness.of_area(plant.sifs[name].area):
             if end == STILL_IDLE and (count := int((times > start).sum())):

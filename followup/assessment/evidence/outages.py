@@ -14,13 +14,12 @@ from followup.plant.register import Sif
 from followup.plant.schema import TIME, among
 from followup.plant.structure import is_stopped
 from followup.plant.units import YEAR
-from followup.plant.wording import listed
+from followup.plant.wording import DEGRADED, listed
 
 # Hours from the end of the run's day, so the past is negative. One that lasts ends at infinity.
 Spell = tuple[float, float]
 # Hours. A permit that follows so closely on the last is for the same bypass.
 _RENEWED_WITHIN = 1
-DEGRADED = "and the SIF depends on its other channels"
 
 
 class Impairment(NamedTuple):

@@ -67,6 +67,11 @@ def find_trips(
     return TRIPS.checked(table.assign(counted=stands & (~repeat | episode), episode=episode))
 
 
+def uncounted_for_idleness(trips: pd.DataFrame) -> pd.DataFrame:
+    """The real trips that only an idle period keeps out of the rate."""
+    return trips[trips["idle"] & (trips["kind"] == "real") & ~trips["repeat"] & trips["ruling"].isna()]
+
+
 def _while_idle(demands: pd.DataFrame, idleness: Idleness) -> pd.Series:
     """The first and the last day are left out: they hold the trip that stopped the plant, and those of its restart."""
     idle = pd.Series(False, index=demands.index)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import pandas as pd
 
-from followup.ingest.layout.contents import VOTE, pieces, quantity
+from followup.ingest.layout.contents import VOTE, numbers_in, pieces
 from followup.ingest.layout.kinds import without_role
 from followup.ingest.layout.names import has_cue, has_words, names
 from followup.ingest.layout.tables import Table
@@ -92,14 +92,17 @@ def _against_the_target(header: str, cells: pd.Series, target: pd.Series) -> Ite
     misses, required = f"By '{header}', the SIF misses its SIL", not has_cue(header, "achieved")
     if has_words(header, ("pfd*",)):
         if has_cue(header, "logic"):
-            yield f"'{header}' is in no figure, and is over a tenth of the limit", _numbers(cells) > 0.1 * 10.0**-target
+            yield (
+                f"'{header}' is in no figure, and is over a tenth of the limit",
+                numbers_in(cells) > 0.1 * 10.0**-target,
+            )
         else:
-            yield misses, _numbers(cells) >= 10.0**-target
+            yield misses, numbers_in(cells) >= 10.0**-target
     elif has_words(header, ("rrf", "gap")):
         if required and (has_cue(header, "allocation") or has_words(header, ("gap",))):
-            yield f"'{header}' may ask for more than the SIL does", _numbers(cells) > 10.0**target
+            yield f"'{header}' may ask for more than the SIL does", numbers_in(cells) > 10.0**target
         elif not required:
-            yield misses, _numbers(cells).between(1, 10.0**target, inclusive="neither")
+            yield misses, numbers_in(cells).between(1, 10.0**target, inclusive="neither")
     elif has_words(header, ("sil",)) and not required:
         yield misses, _sil(cells) < target
     elif not any(has_cue(header, cue) for cue in ("a_device_rating", "not_allocation", *SUBSYSTEMS)):
@@ -116,7 +119,7 @@ def _against_the_structure(table: Table, index: int) -> Iterator[_Claim]:
         named = [name for name in parts.values() if has_cue(header, name)]
         for name in named[:1] or [parts[place] for place in sorted(parts) if place < index][-1:]:
             tags = sum(table.cells[each.index].map(listed_names).map(len) for each in table.columns[name])
-            yield f"'{header}' is more than the row has tags", _numbers(cells) > tags
+            yield f"'{header}' is more than the row has tags", numbers_in(cells) > tags
     if has_cue(header, "safe_state") and table.columns.keys().isdisjoint(("equipment_class", "final_equipment_class")):
         for column in table.columns.get("final_elements", ())[:1]:
             tags = table.cells[column.index]
@@ -147,10 +150,6 @@ def _of_remarks(header: str, cells: pd.Series) -> Iterator[_Claim]:
     yield f"'{header}' speaks of how often it is tested", cells.isin(list(filter(_A_PERIOD.search, tested)))
     assumed = list(filter(assumes_worse, cells.unique()))
     yield f"'{header}' gives a figure that belongs in a column", cells.isin(assumed)
-
-
-def _numbers(cells: pd.Series) -> pd.Series:
-    return cells.map({text: quantity(text, "", "number") for text in cells.unique()}).astype(float)
 
 
 def _sil(cells: pd.Series) -> pd.Series:

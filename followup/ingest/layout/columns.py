@@ -90,7 +90,8 @@ class Headers:
         fields = {column.field for column in self.columns(kind, header)} | set(own.defaults if with_defaults else ())
         # With no id, a notification is known by its tag and date.
         fields |= {"id"} if own.columns.get("id") == "" else set()
-        lacking = [field for field in REQUIRED[kind] if field not in fields | stood_for(fields)]
+        fields |= stood_for(fields)
+        lacking = [field for field in REQUIRED[kind] if field not in fields]
         if kind in ONE_OF and fields.isdisjoint(ONE_OF[kind]):
             lacking.append(" or ".join(ONE_OF[kind]))
         return lacking

@@ -141,3 +141,7 @@ def quantity(text: str, header: str, dimension: Dimension) -> float:
 
 def _small(text: str) -> float:
     return number if (number := quantity(text, "", "number")) < 1e-3 else 0.0
+
+
+def numbers_in(cells: pd.Series) -> pd.Series:
+    return cells.map({text: quantity(text, "", "number") for text in cells.unique()}).astype(float)

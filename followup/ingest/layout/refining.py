@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from followup.ingest.formats.sheet import Sheet, listed_rows, row_number
 from followup.ingest.layout.claims import tell_of_claims
 from followup.ingest.layout.clocks import pair_clocks
 from followup.ingest.layout.columns import MAPPED, Column
-from followup.ingest.layout.contents import Contents, Holds, meaning, quantity
+from followup.ingest.layout.contents import Contents, Holds, meaning, numbers_in
 from followup.ingest.layout.kinds import OF_REGISTER
 from followup.ingest.layout.names import has_cue, has_words
 from followup.ingest.layout.shorthand import NO, YES, is_yes_or_no
@@ -143,6 +141,11 @@ def _question_titles(table: Table, titles: list[str]) -> None:
             table.contradict(f"By the name '{title}', a bypass may be on in spite of its end", ended, "Check the end.")
 
 
+def _read_as(table: Table, index: int, field: str, meanings: dict[str, str]) -> None:
+    table.cells[index] = table.cells[index].map(meanings).astype(object)
+    table.columns.setdefault(field, []).append(Column(index, table.header[index], field, len(table.header)))
+
+
 def _answers_as_status(table: Table) -> None:
     """'Removed: no' says that a bypass is still on, whatever its end, and 'Performed: no' that there was no test."""
     for index, header in table.unknown.items():
@@ -151,8 +154,7 @@ def _answers_as_status(table: Table) -> None:
             no = "open" if yes == "completed" else "completed"
             blank = "" if table.kind == "tests" else no
             statuses = {text: yes if text.lower() in YES else no if text else blank for text in cells.unique()}
-            table.cells[index] = cells.map(statuses).astype(object)
-            table.columns.setdefault("status", []).append(Column(index, header, "status", len(table.header)))
+            _read_as(table, index, "status", statuses)
 
 
 def _answers_as_kind(table: Table) -> None:
@@ -162,8 +164,7 @@ def _answers_as_kind(table: Table) -> None:
         if len(asks) == 1 and not table.plays_no_part(header) and is_yes_or_no(cells := table.cells[index]):
             spurious = NO if asks == ["real"] else YES
             kinds = {text: "spurious" if text.lower() in spurious else "real" for text in cells.unique()}
-            table.cells[index] = cells.map(kinds).astype(object)
-            table.columns["kind"] = [Column(index, header, "kind", len(table.header))]
+            _read_as(table, index, "kind", kinds)
             return
 
 
@@ -173,26 +174,22 @@ def _answers_as_outcome(table: Table) -> None:
         asks = has_cue(header, "acted") and has_cue(header, "as_it_should") and not has_cue(header, "failed")
         if asks and not table.plays_no_part(header) and is_yes_or_no(cells := table.cells[index]):
             outcomes = {text: "success" if text.lower() in YES else "failed" * bool(text) for text in cells.unique()}
-            table.cells[index] = cells.map(outcomes).astype(object)
-            table.columns["outcome"] = [Column(index, header, "outcome", len(table.header))]
+            _read_as(table, index, "outcome", outcomes)
             return
 
 
 def _drop_achieved_rrf(table: Table) -> None:
     """A bare 'RRF' that is one over the calculated PFD in every row is a result too, and no requirement."""
-
-    def figures(index: int) -> pd.Series:
-        return table.cells[index].map(lambda text: quantity(text, "", "number")).astype(float)
-
-    for column in table.columns.get("rrf", ())[:1]:
-        bare = column.rank != MAPPED and not has_cue(column.header, "required")
-        for index, header in table.unknown.items() if bare else ():
-            calculated = has_words(header, ("pfd*",)) and not has_cue(header, "required")
-            products = (figures(column.index) * figures(index))[figures(column.index).notna()]
-            if calculated and len(products) and products.between(0.94, 1.06).all():
-                table.notices.append(f"'{column.header}' is one over '{header}', so it is taken as the achieved one.")
-                del table.columns["rrf"]
-                return
+    column = next(iter(table.columns.get("rrf", ())), None)
+    if not column or column.rank == MAPPED or has_cue(column.header, "required"):
+        return
+    factors = numbers_in(table.cells[column.index]).dropna()
+    for index, header in table.unknown.items() if len(factors) else ():
+        calculated = has_words(header, ("pfd*",)) and not has_cue(header, "required")
+        if calculated and (factors * numbers_in(table.cells.loc[factors.index, index])).between(0.94, 1.06).all():
+            table.notices.append(f"'{column.header}' is one over '{header}', so it is taken as the achieved one.")
+            del table.columns["rrf"]
+            return
 
 
 def _tell_of_colours(table: Table) -> None:

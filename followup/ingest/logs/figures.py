@@ -126,13 +126,17 @@ def _is_set_point_like(logged: str, header: str) -> bool:
     return has_cue(header, "set_point") and _IN_BRACKETS.findall(header.lower()) == _IN_BRACKETS.findall(logged.lower())
 
 
+def is_last(tests: pd.DataFrame) -> pd.Series:
+    """Whether each is its tag's last."""
+    return tests["date"] == tests.groupby("tag")["date"].transform("max")
+
+
 def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
     """Where the sheet gives no limit, the register's is the measure, and so are a tag's own other tests."""
     passes = values[values["result"] == "pass"]
     unused = {index: header for index, header in table.unknown.items() if not table.plays_no_part(header)}
     has_limit = any(_is_limit(header, table.cells[index]) for index, header in unused.items())
     has_limit = has_limit or any(map(_TIME_LIMIT.search, (*table.notes, *unused.values())))
-    last = passes["date"] == passes.groupby("tag")["date"].transform("max") if unused else None
     for index, header in unused.items():
         if has_cue(header, "acting_time") and not has_limit:
             times = pd.Series(_figures(table, index), table.cells.index).loc[passes.index]
@@ -149,12 +153,12 @@ def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
             sensors = passes["tag"].map(plant.tag_named).where(lambda tags: ~tags.isin(plant.final_tags))
             ratio = pd.Series(_figures(table, index), table.cells.index).loc[passes.index] / sensors.map(designed)
             said = f"'{header}' is over {_TOLERANCE:.0%} from the register's"
-            table.contradict(said, passes.index[last & (abs(ratio - 1) > _TOLERANCE)], "Mend one of them.")
+            table.contradict(said, passes.index[is_last(passes) & (abs(ratio - 1) > _TOLERANCE)], "Mend one of them.")
         elif has_cue(header, "signed") and not has_cue(header, "not_date"):
             years = (
                 table.cells.loc[passes.index, index].astype("str").str.extract(_DATE_IN_TEXT).astype(float).max(axis=1)
             )
-            copied = last & (years < (passes["date"] - _SIGNED_AHEAD).dt.year)
+            copied = is_last(passes) & (years < (passes["date"] - _SIGNED_AHEAD).dt.year)
             table.contradict(f"'{header}' is of an earlier year than the test", passes.index[copied], "Mend the date.")
 
 
@@ -165,8 +169,7 @@ def question_intervals(table: Table, values: pd.DataFrame, plant: Plant) -> None
         planned = cells.map({text: quantity(text, header, "duration") for text in cells.unique()}).astype(float)
         named = {name: tag for name in tags.unique() if (tag := plant.tag_named(name))}
         registered = tags.map({name: plant.elements[tag].test_interval for name, tag in named.items()}).astype(float)
-        last = values["date"] == values.groupby("tag")["date"].transform("max")
-        longer = last & (planned > registered * (1 + _TOLERANCE)) & (values.get("kind", "") != "overhaul")
+        longer = is_last(values) & (planned > registered * (1 + _TOLERANCE)) & (values.get("kind", "") != "overhaul")
         table.contradict(
             f"'{header}' is longer than the register's interval", values.index[longer], "Mend one of them."
         )

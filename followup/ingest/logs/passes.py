@@ -13,7 +13,7 @@ from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO, is_signature
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank
-from followup.ingest.logs.figures import against_the_result
+from followup.ingest.logs.figures import against_the_result, is_last
 from followup.ingest.logs.remarks import LETTERS_READ, falls_short, fitting, quote, unused_columns
 from followup.plant.register import SUBSYSTEMS, Plant
 from followup.plant.spelling import squashed, words
@@ -40,7 +40,8 @@ def doubt_by_figures(table: Table, values: pd.DataFrame) -> None:
 
 def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier: Classifier) -> None:
     """A later test makes up for one that fell short, so only each tag's last is questioned for that."""
-    others = list(unused_columns(table).values())
+    unused = unused_columns(table)
+    others = list(unused.values())
     if "comment" not in values and not others:
         return
     passes = _full_passes(values)
@@ -62,7 +63,7 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     # Where a column mostly names the test, another job in it is no remark, but what was done.
     for remarks in (each.loc[last.index] for each in (*comments, *others) if _mostly_names_tests(each)):
         question(remarks, _is_other_work, "names other work than a test", "Take out those that are none.")
-    for header, cells in unused_columns(table).items():
+    for header, cells in unused.items():
         if has_cue(header, "put_off"):
             said = f"A test has passed, but has an entry under '{header}'"
             table.contradict(said, fitting(cells.loc[last.index], _is_an_entry).index, "Mend those that were not done.")
@@ -92,7 +93,7 @@ def _full_passes(values: pd.DataFrame) -> pd.DataFrame:
 
 def _last_of(passes: pd.DataFrame) -> pd.Series:
     """The tag of each that is its tag's last."""
-    return passes.loc[passes["date"] == passes.groupby("tag")["date"].transform("max"), "tag"]
+    return passes.loc[is_last(passes), "tag"]
 
 
 def question_trouble(table: Table, values: pd.DataFrame, classifier: Classifier) -> None:

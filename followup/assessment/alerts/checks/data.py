@@ -8,6 +8,7 @@ from followup.assessment.alerts.kinds import Alert, AlertKind
 from followup.assessment.alerts.registry import checks
 from followup.assessment.evidence.log_flaws import Flaw, LogFlaw, differing_spans, log_flaws
 from followup.assessment.evidence.periods import HOUR
+from followup.assessment.evidence.trips import uncounted_for_idleness
 from followup.assessment.study import Study
 from followup.plant.logs import LOGS
 from followup.plant.units import DAY, YEAR
@@ -164,8 +165,7 @@ def failures_outside(study: Study) -> Iterator[Alert]:
 
 @checks(AlertKind.TRIPS_WHILE_IDLE)
 def trips_while_idle(study: Study) -> Iterator[Alert]:
-    trips = study.evidence.trips
-    if len(idle := trips[trips["idle"] & (trips["kind"] == "real") & ~trips["repeat"] & trips["ruling"].isna()]):
+    if len(idle := uncounted_for_idleness(study.evidence.trips)):
         yield AlertKind.TRIPS_WHILE_IDLE.about(
             "demands",
             f"{counted(len(idle), 'real trip')} of {listed(idle['sif'].unique().tolist())} came in an idle period, the "
