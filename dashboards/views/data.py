@@ -89,6 +89,7 @@ def _confirmation(visit: Visit, imports: list[int], expanded: bool) -> None:
     doubts = [
         *headlines.alerted(visit.run, AlertKind.IMPORT_DOUBTED),
         *headlines.alerted(visit.run, AlertKind.RECORDS_MOVED),
+        *headlines.alerted(visit.run, AlertKind.SIF_UNVERIFIED),
     ]
     if (doubts or expanded) and not visit.barred:
         with st.expander("Confirm an import that has raised a finding", expanded), st.form("confirm", border=False):

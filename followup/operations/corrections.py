@@ -18,7 +18,7 @@ from followup.plant.register import Plant, folded
 from followup.plant.schema import among
 from followup.plant.wording import counted, listed
 from followup.store import journal
-from followup.store.history import open_regroupings
+from followup.store.history import open_corrections
 from followup.store.receipts import doubted_imports
 from followup.store.records import current_records
 from followup.store.registers import confirm_import, load_register, load_register_history
@@ -174,13 +174,13 @@ def dismiss_file(workspace: Workspace, plant: str | None, name: str, reason: str
 
 
 def confirm_an_import(workspace: Workspace, plant: str | None, number: int, reason: str) -> None:
-    """Say that an import's doubts are none, and that the tags which it moved had always belonged in their groups."""
+    """Say that an import's doubts are none, and that what it changed in the register had always been so."""
     plant, reason = workspace.plant_name(plant), required_reason(reason)
     with workspace.writing() as connection:
         state = journal.record(connection, plant, "dismissal", workspace.user, reason)
-        if number not in [move.number for move in open_regroupings(state)] + [
+        if number not in {each.number for each in open_corrections(state)} | {
             each.number for each in doubted_imports(state)
-        ]:
+        }:
             raise FollowupError(f"No alert is open about import {number}. See 'followup show alerts'.")
         confirm_import(state, number)
 

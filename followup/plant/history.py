@@ -12,7 +12,7 @@ from followup.plant.commitments import Action, Deferral
 from followup.plant.logs import LOGS, FailureClass, Log
 from followup.plant.receipt import Receipt
 from followup.plant.register import Plant
-from followup.plant.register_history import Acceptance, Regrouping
+from followup.plant.register_history import Acceptance, Correction
 from followup.plant.schema import TEXT, TIME
 from followup.plant.states import Mark, TripRuling
 
@@ -115,8 +115,8 @@ class History:
     are those that are still open.
 
     `overwritten[log]` has the revisions that later ones replaced. `earlier_registers` were in
-    force before the present one, each until its day, and `regroupings` are the undated moves
-    between groups that nobody has confirmed. `first_intervals` are each group's in the first register that had it,
+    force before the present one, each until its day, and `corrections` are the undated changes of
+    it that nobody has confirmed. `first_intervals` are each group's in the first register that had it,
     and `unregistered` the accepted ones that the imported register lacks.
 
     `by_hand[log]` has the records that people have entered, which cover no time. `repaired` are the tags and times of
@@ -133,7 +133,7 @@ class History:
     overwritten: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     trip_decisions: Sequence[TripDecision] = ()
     earlier_registers: Sequence[tuple[date, Plant]] = ()
-    regroupings: Sequence[Regrouping] = ()
+    corrections: Sequence[Correction] = ()
     doubted: Sequence[DoubtedImport] = ()
     standing_rules: Sequence[StandingRule] = ()
     first_intervals: Mapping[str, float] = field(default_factory=dict)

@@ -5,15 +5,18 @@ corrected description does not undo last year's dated change of a group, though 
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from followup.plant.register import TABLES, Group, Plant, Sif, Tag
+from followup.plant.register import SUBSYSTEMS, TABLES, Group, Plant, Sif, Tag, folded
 
 _INTERVAL = "test_interval"
+_PLACING_RECORDS = frozenset({"group", "in_service", "out_of_service", "aliases", "area", *SUBSYSTEMS})
 # By table and name, the values that are not at their defaults.
 Tables = Mapping[str, Mapping[str, Mapping[str, Any]]]
 
@@ -49,6 +52,13 @@ class Change(NamedTuple):
         """Those that differ. The row that an entry stands in is no part of it."""
         before, after = self.before or {}, self.after or {}
         return [name for name in {**before, **after} if name != "origin" and before.get(name) != after.get(name)]
+
+
+class Correction(NamedTuple):
+    """The import `number` made this change for all time."""
+
+    number: int
+    change: Change
 
 
 class Regrouping(NamedTuple):
@@ -228,15 +238,44 @@ class _Builder:
         return known[1]
 
 
-def regroupings(versions: Sequence[Version], after: int) -> list[Regrouping]:
-    """The undated moves by the imports after the journal entry `after`, less those that were moved back."""
+def corrections(old: Version, new: Version) -> list[Correction]:
+    """The changes of an undated import that bear on which records count, and for what."""
+    changes = changes_between(old.tables, new.tables)
+    return [Correction(new.number, each) for each in changes if not _PLACING_RECORDS.isdisjoint(each.columns)]
+
+
+def regroupings(made: Sequence[Correction]) -> list[Regrouping]:
+    """The moves among them, less those that were moved back."""
     groups: dict[str, str] = {}
     moved: dict[str, Regrouping] = {}
-    for version in versions:
-        for name, tag in version.tables.get("tags", {}).items():
-            if groups.setdefault(name, tag["group"]) != tag["group"]:
-                if version.number > after and not version.effective:
-                    before = moved[name].before if name in moved else groups[name]
-                    moved[name] = Regrouping(version.number, name, before, tag["group"])
-                groups[name] = tag["group"]
+    for number, (table, name, before, after) in made:
+        if table == "tags" and before:
+            # A tag may be taken out by one import, and put into another group by the next.
+            groups[name] = before["group"]
+        if table == "tags" and after and groups.get(name, after["group"]) != after["group"]:
+            moved[name] = Regrouping(
+                number, name, moved[name].before if name in moved else groups[name], after["group"]
+            )
     return [move for move in moved.values() if move.before != move.after]
+
+
+def with_renamed_sifs(registers: RegisterHistory) -> Plant:
+    """Whatever has been in it. A SIF that gave way to one of the same structure is an old name of that one."""
+    renamed: dict[str, str] = {}
+    for before, after in pairwise(registers.plants):
+        gone, new = _only_in(before, after), _only_in(after, before)
+        for structure in (each for each in gone if len(gone[each]) == len(new[each]) == 1):
+            (old,), (name,) = gone[structure], new[structure]
+            renamed = {each: name if then == old else then for each, then in renamed.items()} | {old: name}
+    if not (renamed := {old: name for old, name in renamed.items() if old not in registers.current.sifs}):
+        return registers.ever
+    sifs = {name: sif for name, sif in registers.ever.sifs.items() if name not in renamed}
+    ever = Plant.model_construct(groups=registers.ever.groups, tags=registers.ever.tags, sifs=sifs)
+    return ever.also_calling({folded(old): name for old, name in renamed.items()})
+
+
+def _only_in(plant: Plant, other: Plant) -> dict[frozenset[str], list[str]]:
+    by_tags = defaultdict(list)
+    for name in plant.sifs.keys() - other.sifs.keys():
+        by_tags[frozenset(plant.sifs[name].tags)].append(name)
+    return by_tags

@@ -5,14 +5,14 @@ from datetime import date
 from followup.plant.history import History
 from followup.plant.logs import LOGS
 from followup.plant.register import Plant
-from followup.plant.register_history import Regrouping
+from followup.plant.register_history import Correction
 from followup.store.commitments import load_actions, load_deferrals
 from followup.store.hand_records import load_by_hand
 from followup.store.journal import State
 from followup.store.pulls import failed_sources
 from followup.store.receipts import doubted_imports
 from followup.store.records import all_revisions, all_sources, live_sources
-from followup.store.registers import first_intervals, load_register_history, load_regroupings
+from followup.store.registers import first_intervals, load_corrections, load_register_history
 from followup.store.rejects import dismissed_names, load_rejects, matched_names, refused_files
 from followup.store.reviews import load_decisions, load_standing_rules, load_trip_decisions
 from followup.store.runs import last_readings
@@ -36,7 +36,7 @@ def load_plant(state: State, as_of: date, reuse: bool = True) -> tuple[Plant, Hi
         matched=matched_names(state),
         refused=refused_files(state),
         earlier_registers=registers.earlier,
-        regroupings=open_regroupings(state),
+        corrections=open_corrections(state),
         first_intervals=first_intervals(state),
         unregistered=registers.unregistered,
         doubted=doubted_imports(state),
@@ -50,7 +50,7 @@ def load_plant(state: State, as_of: date, reuse: bool = True) -> tuple[Plant, Hi
     )
 
 
-def open_regroupings(state: State) -> list[Regrouping]:
-    """Until the first failure log is in, a tag has no record to take along."""
-    imports = [source.entry_id for source in all_sources(state) if LOGS[source.log].shows_failures]
-    return load_regroupings(state, after=min(imports)) if imports else []
+def open_corrections(state: State) -> list[Correction]:
+    """Until the first log of failures or demands is in, there is no record that a correction could move."""
+    imports = [each.entry_id for each in all_sources(state) if LOGS[each.log].shows_failures or each.log == "demands"]
+    return load_corrections(state, after=min(imports)) if imports else []

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
 from sqlalchemy import Row, insert, select
 
 from followup.plant.register import Plant
-from followup.plant.register_history import Acceptance, RegisterHistory, Regrouping, Version, history_of, regroupings
+from followup.plant.register_history import Acceptance, Correction, RegisterHistory, Version, corrections, history_of
 from followup.store import blobs, tables
 from followup.store.journal import State, enter, entered
 
@@ -55,17 +56,20 @@ def first_intervals(state: State) -> dict[str, float]:
     return {name: group["test_interval"] for digest in reversed(digests) for name, group in content[digest].items()}
 
 
-def load_regroupings(state: State, after: int) -> list[Regrouping]:
+def load_corrections(state: State, after: int) -> list[Correction]:
     """Those after a journal entry that nobody has confirmed."""
     versions = [
-        each._replace(digests={"tags": each.digests["tags"]}) for each in _digests(state) if "tags" in each.digests
+        each._replace(digests={kind: digest for kind, digest in each.digests.items() if kind != "groups"})
+        for each in _digests(state)
     ]
-    versions = versions[max(sum(version.number <= after for version in versions) - 1, 0) :]
-    if len({version.digests["tags"] for version in versions}) < 2:
-        return []
     confirmed = tables.confirmed_imports.c
     settled = set(state.connection.scalars(select(confirmed.import_id).where(state.covers(confirmed.entry_id))))
-    return [move for move in regroupings(_read(state, versions), after) if move.number not in settled]
+    return [
+        correction
+        for old, new in pairwise(versions)
+        if new.number > after and new.number not in settled and not new.effective and old.digests != new.digests
+        for correction in corrections(*_read(state, [old, new]))
+    ]
 
 
 def confirm_import(state: State, number: int) -> None:

@@ -21,17 +21,17 @@ def changed(after, **logs):
 
 
 def renamed(**more):
-    return plant([group(lambda_du=1.2e-6)], [sif(structure="XV-7")], [Tag(tag="XV-7", group="valves", **more)])
+    return plant([group(lambda_du=1.2e-6)], [sif(structure="XV-7", sil=2)], [Tag(tag="XV-7", group="valves", **more)])
 
 
 @pytest.mark.parametrize(
     ("logs", "said"),
-    [({"tests": LATE}, "overdue"), ({"notifications": FAILURES}, "4 DU failures"), ({"bypasses": BYPASS}, "bypassed")],
+    [({"tests": LATE}, "failing"), ({"bypasses": BYPASS}, "cannot act")],
 )
 def test_a_new_name_does_not_leave_a_tags_trouble_behind(logs, said):
     found = changed(renamed(), **logs)
     assert found["verdict"] == "unverified"
-    assert said in found["reason"]
+    assert f"Without that change its verdict is '{said}'" in found["reason"]
 
 
 def test_a_new_device_does_and_a_sound_tag_may_be_renamed():
@@ -48,6 +48,24 @@ def test_nor_does_a_move_to_a_group_of_the_same_kind(rate, replaced, verdict):
     after = plant([group("ESD valves", rate)], [sif(sil=2)])
     replacements = [{"tag": "XV-1", "date": day} for day in replaced]
     assert changed(after, notifications=FAILURES, replacements=replacements)["verdict"] == verdict
+
+
+def test_slow_repairs_are_not_left_behind_in_the_old_group():
+    slow = [notification(year, f"{year}-06-01", restored=f"{year + 1}-05-01") for year in (2017, 2020)]
+    after = plant([group("ESD valves", 1.2e-6)], [sif(sil=2)])
+    assert changed(after, notifications=slow)["verdict"] == "unverified"
+
+
+def test_a_new_name_is_not_doubted_where_the_old_record_would_not_matter():
+    after = plant([group(lambda_du=1.2e-6)], [sif(structure="XV-7", sil=1)])
+    assert changed(after, notifications=FAILURES)["verdict"] == "ok"
+
+
+def test_a_record_follows_a_tag_through_two_new_names():
+    between = plant([group(lambda_du=1.2e-6)], [sif(structure="XV-5", sil=2)])
+    earlier = [(date(2023, 11, 1), BEFORE), (DAY, between)]
+    record = replace(history(observed=TEN_YEARS, tests=LATE), earlier_registers=earlier)
+    assert row(views(renamed(), record), "sifs")["verdict"] == "unverified"
 
 
 def test_a_renamed_sif_keeps_its_demands_and_its_bypass():
@@ -84,8 +102,20 @@ def test_removing_the_cause_of_a_failure_does_not_repair_the_tag(followup):
     assert followup.assessed("sifs")[0]["verdict"] == "cannot_act"
 
 
-def test_an_alias_does_not_hide_that_the_failures_were_left_behind():
-    assert changed(renamed(aliases=("XV-1",)), notifications=FAILURES)["verdict"] == "unverified"
+@pytest.mark.parametrize("aliases", [(), ("XV-1",)])
+def test_a_bad_actor_does_not_hide_among_its_sound_sisters_under_a_new_name(aliases):
+    sisters = [Tag(tag=f"XV-{number}", group="valves") for number in range(10, 40)]
+    before = plant([group(lambda_du=1.2e-6)], [sif(sil=2)], sisters)
+    after = plant(
+        [group(lambda_du=1.2e-6)],
+        [sif(structure="XV-7", sil=2)],
+        [*sisters, Tag(tag="XV-7", group="valves", aliases=aliases)],
+    )
+    tests = [each for tag in before.tags for each in every(12, tag, last="2023-06-01")]
+    record = replace(
+        history(observed=TEN_YEARS, tests=tests, notifications=FAILURES), earlier_registers=[(DAY, before)]
+    )
+    assert row(views(after, record), "sifs")["verdict"] == "unverified"
 
 
 @pytest.mark.parametrize(
@@ -96,3 +126,96 @@ def test_a_sif_that_trips_is_not_ok_by_an_idle_period_that_was_never_ended(end, 
     idle = [{"start": "2023-07-01", "end": end}]
     record = history(observed=TEN_YEARS, tests=ON_TIME, demands=[demand(trip)], idle_periods=idle)
     assert row(views(BEFORE, record), "sifs")["verdict"] == verdict
+
+
+GROUPS = "group,equipment_class,lambda_du,test_interval\nValves,shutdown_valve,1.2e-6/h,1 y\nOthers,shutdown_valve,1.2e-6/h,1 y\n"
+SIFS = "sif,sil_target,design_demand_rate,final_elements\n{},2,0.1/y,{}\n"
+TAGS = "tag,group,in_service,out_of_service,aliases\n"
+
+
+@pytest.fixture
+def troubled(followup):
+    """XV-1 has never failed, and its two sisters, which are in no SIF, three times each."""
+    followup.register(
+        groups=GROUPS, tags=f"{TAGS}XV-1,Valves\nXV-2,Valves\nXV-3,Valves,,,V3\n", sifs=SIFS.format("SIF-1", "XV-1")
+    )
+    failed = {"XV-1": (), "XV-2": (2016, 2018, 2020), "V3": (2017, 2019, 2021)}
+    rows = [
+        f"{tag},{year}-06-01,{'fail' if year in years else 'pass'}"
+        for tag, years in failed.items()
+        for year in range(2015, 2025)
+    ]
+    followup.load("tests.csv", "\n".join(["tag,date,result", *rows]))
+    assert followup.assessed("sifs")[0]["verdict"] == "failing"
+    return followup
+
+
+@pytest.mark.parametrize(
+    ("tags", "said"),
+    [
+        ("XV-1,Valves", "out of the register"),
+        ("XV-1,Valves\nXV-2,Others\nXV-3,Others,,,V3", "out of Valves for all time"),
+        ("XV-1,Valves\nXV-2,Valves,2022-01-01\nXV-3,Valves,2022-01-01,,V3", "cut short the service"),
+        ("XV-1,Valves\nXV-2,Valves,,2016-01-01\nXV-3,Valves,,2016-01-01,V3", "cut short the service"),
+        ("XV-1,Valves\nXV-2,Valves,2022-01-01\nXV-3,Valves", "records of V3 no longer count for XV-3"),
+    ],
+)
+def test_a_correction_that_takes_failures_out_of_the_figures_waits_to_be_confirmed(troubled, tags, said):
+    troubled.load("tags.csv", f"{TAGS}{tags}\n")
+    found = troubled.assessed("sifs")[0]
+    assert (found["verdict"], found["status"], said in found["reason"]) == ("unverified", "ok", True)
+    troubled("dismiss", "--import", 3, "--reason", "They never were like XV-1")
+    troubled("dismiss", "--name", "V3", "--reason", "No SIS tag", status=0 if "V3" not in tags else 1)
+    assert troubled.assessed("sifs")[0]["verdict"] == "ok"
+
+
+def test_a_tag_that_is_retired_on_a_date_leaves_its_failures_with_its_group(troubled):
+    troubled.load("tags.csv", f"{TAGS}XV-1,Valves\n", "--effective", "2024-12-01", "--reason", "Train removed")
+    assert troubled.assessed("sifs")[0]["verdict"] == "failing"
+
+
+def test_a_later_start_of_service_does_not_excuse_late_tests(followup):
+    followup.register(groups=GROUPS, tags=f"{TAGS}XV-1,Valves\n", sifs=SIFS.format("SIF-1", "XV-1"))
+    followup.load(
+        "tests.csv", "tag,date,result\nXV-1,2016-01-01,pass\nXV-1,2020-01-01,pass\n", "--observed-to", "2025-01-01"
+    )
+    followup.load("tags.csv", f"{TAGS}XV-1,Valves,2024-06-01\n")
+    assert followup.assessed("sifs")[0]["verdict"] == "unverified"
+    followup.load("replacements.csv", "tag,date\nXV-1,2024-06-01\n")
+    followup.load("tags.csv", f"{TAGS}XV-1,Valves\n")
+    assert "import 3" not in followup.assessed("sifs")[0]["reason"]
+
+
+def test_a_sif_that_is_renamed_with_no_date_waits_for_its_demands(followup):
+    followup.register(groups=GROUPS, tags=f"{TAGS}XV-1,Valves\n", sifs=SIFS.format("SIF-1", "XV-1"))
+    followup.load("tests.csv", "tag,date,result\nXV-1,2023-06-01,pass\nXV-1,2024-06-01,pass\n")
+    followup.load("demands.csv", "sif,time\nSIF-1,2024-02-01\nSIF-1,2024-10-01\n")
+    followup.load("sifs.csv", SIFS.format("Overpressure", "XV-1"))
+    found = followup.assessed("sifs")[0]
+    assert (found["verdict"], "records of SIF-1 no longer count" in found["reason"]) == ("unverified", True)
+
+
+def test_what_a_person_has_entered_follows_a_tag_to_its_new_name(followup):
+    followup.register(groups=GROUPS, tags=f"{TAGS}XV-1,Valves\n", sifs=SIFS.format("SIF-1", "XV-1"))
+    followup.load(
+        "notifications.csv", "id,tag,date,failure_mode,detection_method,status\n9,XV-1,2024-10-05,FTC,demand,open\n"
+    )
+    followup("record", "repair", "XV-1", "--date", "2024-10-06")
+    followup.register(groups=GROUPS, tags=f"{TAGS}XV-7,Valves,,,XV-1\n", sifs=SIFS.format("SIF-1", "XV-7"))
+    assert followup.assessed("sifs")[0]["can_act"]
+
+
+@pytest.mark.parametrize(("watched_until", "verdict"), [("2022-01-01", "unverified"), ("2024-01-01", "ok")])
+def test_a_habit_of_bypassing_is_not_cured_by_a_log_that_stops(watched_until, verdict):
+    bypasses = [{"tag": "XV-1", "start": f"2021-{month:02}-01", "end": f"2021-{month:02}-02"} for month in range(1, 11)]
+    record = history(observed=TEN_YEARS, tests=ON_TIME, bypasses=bypasses)
+    observed = record.observed | {"bypasses": [(date(2021, 1, 1), date.fromisoformat(watched_until))]}
+    assert row(views(BEFORE, replace(record, observed=observed)), "sifs")["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("start", "can_act"), [("08:20", True), ("10:00", False)])
+def test_a_short_exported_bypass_does_not_end_a_later_one_that_was_entered(followup, start, can_act):
+    followup.register()
+    followup.load("bypasses.csv", "tag,start,end\nPT-1,2024-12-01 08:00,2024-12-01 11:00\n")
+    followup("record", "bypass", "PT-1", "--start", f"2024-12-01 {start}")
+    assert {each["sif"]: each["can_act"] for each in followup.assessed("sifs")}["SIF-1"] == can_act

@@ -14,6 +14,7 @@ MISSING_LOGS = "Logs that are missing"
 UNLOGGED = "Trouble that only a notification tells of"
 UNREAD = "Imports that wait to be read"
 
+_SHARED = {"unlogged": UNLOGGED, "unread": UNREAD, "stale": STALE_LOGS}
 _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,
     "rejected": AlertKind.REJECTED_ROWS,
@@ -93,7 +94,7 @@ def of_verdict(study: Study, sif: str) -> str:
         return outage(study, sif)
     if (grade := judgement.long_run_grade(sif)) != "unverified":
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
-    if sif in judgement.if_untested or not (end := study.evidence.loose_ends.get(sif)):
+    if sif in judgement.if_untested or not (end := judgement.loose_ends.get(sif)):
         return STALE_LOGS
     if end.kind == "unrepaired":
         return failure(end.table)
@@ -103,7 +104,7 @@ def of_verdict(study: Study, sif: str) -> str:
         return f"The register's entry for {end.table}"
     if end.kind == "disputed":
         return AlertKind.CLASS_DISPUTED.own_cause("failures")
-    return {"unlogged": UNLOGGED, "unread": UNREAD}.get(end.kind) or _OF_LOOSE_END[end.kind].own_cause(end.table)
+    return _SHARED.get(end.kind) or _OF_LOOSE_END[end.kind].own_cause(end.table)
 
 
 def of_figure(study: Study, sif: str) -> str:

@@ -82,7 +82,7 @@ _OF_CAUSE = {
     "The demands": _FEWER_DEMANDS,
     "The DU rate": _FIND_THE_CAUSE,
     "Bypass of": _OF_KIND[AlertKind.OPERATED_OVER_LIMIT],
-    "The register's entry": "Make the register say what stands in the plant, or log the replacement.",
+    "The register's entry": "Put the register right, log the replacement, or confirm the import.",
     "Trouble that": "Put it into the log that lacks it, or review or close the notification.",
     "Imports that wait": "Read those texts, and put right what they tell of. See 'followup show unread'. "
     "If all is in order: followup dismiss --import NUMBER --reason TEXT",

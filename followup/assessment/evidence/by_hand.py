@@ -9,6 +9,7 @@ from followup.plant.logs import Log
 
 # An export dates a test by its work order, and a person remembers a trip's hour only roughly.
 _SAME = {"tests": pd.Timedelta(days=7), "demands": pd.Timedelta(hours=12), "bypasses": pd.Timedelta(hours=24)}
+_ROUGHLY = 0.25
 
 
 def with_entered(log: Log, exported: pd.DataFrame, entered: pd.DataFrame) -> pd.DataFrame:
@@ -43,6 +44,10 @@ def _same(log: Log, record: pd.Series, others: pd.DataFrame) -> int | None:
     if log.name == "bypasses":
         # One that had ended before the other began is another.
         apart = apart[~(others["end"] < moment) & ~(others["start"] > record["end"])]
+        if pd.isna(record["end"]):
+            # An export that ends it must be sure to be the same, so a short one must begin at nearly its time.
+            leeway = ((others["end"] - others["start"]) * _ROUGHLY).clip(lower=pd.Timedelta(hours=1))
+            apart = apart[~(apart > leeway[apart.index])]
     nearest = others.loc[apart.index[(apart == apart.min()) & (apart <= _SAME[log.name])]]
     if log.name == "tests":
         nearest = nearest[nearest["result"] == record["result"]]

@@ -7,21 +7,20 @@ from typing import Any
 import pandas as pd
 
 from followup.plant.history import LEFT_OUT, Decision
-from followup.plant.register import Plant, folded
+from followup.plant.register import folded
 
 _SET = ["class", "needs_review", "rule", "reason", "mark", "decided_by"]
 # How far apart two notifications of one failure are likely to be.
 _DUPLICATES_WITHIN = pd.Timedelta(days=90)
 
 
-def apply_decisions(table: pd.DataFrame, decisions: Sequence[Decision], plant: Plant) -> None:
+def apply_decisions(table: pd.DataFrame, decisions: Sequence[Decision]) -> None:
     """A reviewer's latest word stands while the record is as the reviewer saw it."""
     if not decisions:
         return
     by_id: dict[str, dict[str, list[Decision]]] = defaultdict(lambda: defaultdict(list))
     for decision in decisions:
-        # The register may have renamed the tag since.
-        by_id[decision.failure][folded(plant.tag_named(decision.tag) or decision.tag)].append(decision)
+        by_id[decision.failure][folded(decision.tag)].append(decision)
     reviewed = table[table["id"].isin(by_id)].astype(object).fillna("")
     present = set(zip(reviewed["id"], map(folded, reviewed["tag"]), strict=True))
     changes = {}

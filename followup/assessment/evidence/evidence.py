@@ -13,9 +13,8 @@ from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
-from followup.assessment.evidence.loose_ends import LooseEnd, hardly_idle, loose_ends, unrepaired
+from followup.assessment.evidence.loose_ends import LooseEnd, hardly_idle, loose_ends, not_in_service, unrepaired
 from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
-from followup.assessment.evidence.paper_changes import LeftBehind, not_in_service, with_renamed_sifs
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
 from followup.assessment.evidence.readings import Reader
@@ -29,7 +28,7 @@ from followup.classify.rulebook import Rulebook, load_rulebook
 from followup.plant.commitments import Deferral
 from followup.plant.history import History
 from followup.plant.register import Plant
-from followup.plant.register_history import RegisterHistory, Regrouping
+from followup.plant.register_history import RegisterHistory, Regrouping, regroupings, with_renamed_sifs
 from followup.plant.schema import among
 from followup.plant.settings import Settings
 from followup.plant.structure import is_stopped
@@ -61,9 +60,17 @@ class Evidence:
         return load_rulebook(self.settings.rules)
 
     @cached_property
+    def known(self) -> Plant:
+        """Whatever has been in the register, under each name that it has had."""
+        return with_renamed_sifs(self.registers).also_calling(self.history.matched)
+
+    def _today(self, name: str) -> str:
+        """What a person has entered still holds when its tag gets a new name."""
+        return self.known.tag_named(name) or name
+
+    @cached_property
     def records(self) -> Records:
-        known = with_renamed_sifs(self.registers).also_calling(self.history.matched)
-        return match(known, self.history, self.settings.tag_prefixes, self.rules)
+        return match(self.known, self.history, self.settings.tag_prefixes, self.rules)
 
     @cached_property
     def loose_ends(self) -> dict[str, LooseEnd]:
@@ -76,9 +83,7 @@ class Evidence:
         # A log that seldom says when something was restored says nothing by leaving that out.
         if 2 * restored.notna().sum() <= len(restored) and not self.settings.confirm_unread:
             failed = failed[failed["revealed_by"].notna()]
-        left = LeftBehind(self.registers, self.records, self.real, self.outages, self.settings.test_grace)
-        found |= left.loose_ends() | not_in_service(self.plant, self.now)
-        found |= hardly_idle(self.plant, self.trips, self.idleness)
+        found |= not_in_service(self.plant, self.now) | hardly_idle(self.plant, self.trips, self.idleness)
         return found | unrepaired(failed, self._stopped_by(set(failed["tag"])))
 
     @property
@@ -104,9 +109,11 @@ class Evidence:
     @cached_property
     def failures(self) -> pd.DataFrame:
         """A table of FAILURES, as are `real`, `counted`, `outside` and `du`, which keep its index."""
-        decided = self.history.decisions, self.history.standing_rules
+        decisions = [replace(each, tag=self._today(each.tag)) for each in self.history.decisions]
+        decided = decisions, self.history.standing_rules
         failures = find_failures(self.registers, self.records, *decided, self.reader, self.settings.same_failure_days)
-        apply_repairs(failures, self.history.repaired, self.records.proof_tests, self.now)
+        repaired = [(self._today(tag), moment) for tag, moment in self.history.repaired]
+        apply_repairs(failures, repaired, self.records.proof_tests, self.now)
         return failures
 
     @cached_property
@@ -186,11 +193,11 @@ class Evidence:
     @cached_property
     def regroupings(self) -> list[Regrouping]:
         """The undated moves that took failures or exposure along."""
-        if not self.history.regroupings:
+        if not (moves := regroupings(self.history.corrections)):
             return []
         spells = self.spells
         with_record = set(spells.loc[(spells["exposure_h"] > 0) | (spells["du_failures"] > 0), "tag"])
-        return [move for move in self.history.regroupings if move.tag in with_record]
+        return [move for move in moves if move.tag in with_record]
 
     @cached_property
     def retired(self) -> frozenset[str]:
@@ -225,7 +232,7 @@ class Evidence:
         last = self.devices["last_proof_test"]
         return {
             each.tag: each
-            for each in self.history.deferrals
+            for each in (replace(each, tag=self._today(each.tag)) for each in self.history.deferrals)
             if each.tag in last.index and each.last_test == (None if pd.isna(day := last[each.tag]) else day.date())
         }
 
@@ -269,7 +276,10 @@ class Evidence:
     @cached_property
     def trips(self) -> pd.DataFrame:
         """A table of TRIPS."""
-        return find_trips(self.records["demands"], self.history.trip_decisions, self.idleness, self.settings)
+        decisions = [
+            replace(each, sif=self.known.sif_named(each.sif) or each.sif) for each in self.history.trip_decisions
+        ]
+        return find_trips(self.records["demands"], decisions, self.idleness, self.settings)
 
     @cached_property
     def plant_trips(self) -> list[PlantTrip]:
@@ -282,6 +292,14 @@ class Evidence:
     @cached_property
     def outages(self) -> Outages:
         return Outages(self.records["bypasses"], self.repairs, self.now)
+
+    @cached_property
+    def outages_when_log_ended(self) -> Outages | None:
+        """Those of the bypass log's last year, where that is not the run's."""
+        coverage = self.records.coverage["bypasses"]
+        if not coverage or coverage.end >= self.now.normalize():
+            return None
+        return Outages(self.records["bypasses"], self.repairs, coverage.end)
 
     @cached_property
     def impairments(self) -> dict[str, Impairment]:

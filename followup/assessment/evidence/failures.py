@@ -154,7 +154,7 @@ def find_failures(
     table["group"] = _groups(registers, table)
     days = pa.array(table["date"].to_numpy().astype("datetime64[D]"))
     table["fingerprint"] += pd.Series(days.cast(pa.large_string()), dtype=TEXT)
-    apply_decisions(table, decisions, registers.ever)
+    apply_decisions(table, decisions)
     apply_rules(table, standing_rules, registers, classifier)
     from_text = (table["class"] == "DU") & table["rule"].str.startswith("text:")
     table["in_doubt"] = table["needs_review"] | (table["in_doubt"] & from_text)

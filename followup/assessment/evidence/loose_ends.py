@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -43,6 +44,7 @@ class LooseEnd(NamedTuple):
         "disputed",
         "unread",
         "idle",
+        "stale",
         "unrepaired",
         "retired",
         "redrawn",
@@ -84,6 +86,23 @@ def unrepaired(failures: pd.DataFrame, stopped: Mapping[str, list[str]]) -> dict
     for name, (tag, *_) in stopped.items():
         said = f"{tag} failed on {dates[tag]:%Y-%m-%d}, and no repair or retest is on record. Record one."
         found[name] = LooseEnd("unrepaired", tag, said)
+    return found
+
+
+def not_in_service(plant: Plant, now: datetime) -> dict[str, LooseEnd]:
+    """The SIFs whose figures count on a tag that is not there."""
+    absent: dict[str, tuple[Literal["retired", "redrawn"], str]] = {}
+    for name, tag in plant.tags.items():
+        if tag.is_retired(now):
+            absent[name] = "retired", "has been taken out of service"
+        elif tag.in_service and tag.in_service > now:
+            absent[name] = "redrawn", f"is not in service before {tag.in_service:%Y-%m-%d}"
+    found = {}
+    for name, sif in plant.sifs.items() if absent else ():
+        for own in (each for each in sif.tags if each in absent and not (sif.in_service and sif.in_service > now)):
+            kind, state = absent[own]
+            said = f"its figures count on {own}, which {state}. Give the structure that it has today."
+            found[name] = LooseEnd(kind, own, said)
     return found
 
 

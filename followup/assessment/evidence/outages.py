@@ -112,6 +112,7 @@ class Outages:
     """The spells of the last year."""
 
     def __init__(self, bypasses: pd.DataFrame, repairs: pd.DataFrame, now: pd.Timestamp) -> None:
+        self.now = now
         of_tags, of_sifs = bypasses[bypasses["tag"] != ""], bypasses[bypasses["tag"] == ""]
         self.of_sif = _spells([of_sifs[["sif", "start", "end"]]], now)
         self.of_tag = _spells([of_tags[["tag", "start", "end"]], repairs[["tag", "date", "ended"]]], now)

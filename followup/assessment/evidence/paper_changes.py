@@ -1,128 +1,185 @@
-"""Changes of the register that would make a SIF look better, though nothing shows that the plant has changed."""
+"""The register as it would be without the changes that leave records behind, though no device has changed.
+
+A change with a date starts a tag's record again, and one with none can take records out of the figures. Either is
+right if the plant was so. A SIF that is ok only by such a change waits for someone to say that it was.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
-from itertools import pairwise
-from typing import Literal
+from typing import Any, NamedTuple
 
-import pandas as pd
-
+from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.evidence.failures import on_record
-from followup.assessment.evidence.loose_ends import LooseEnd
-from followup.assessment.evidence.outages import Outages
-from followup.assessment.evidence.records import Records
-from followup.plant.register import Group, Plant, Sif, Tag, folded
-from followup.plant.register_history import RegisterHistory
-from followup.plant.wording import counted
+from followup.plant.register import Plant, Sif, Tag, folded
+from followup.plant.register_history import regroupings
+from followup.plant.structure import notation, rename
 
-# One failure may be bad luck, and says little of the device.
-_MANY_FAILURES = 2
 # A register is revised some time after the work.
 _LATELY = timedelta(days=365)
 _OF_A_DEVICE = "in_service", "manufacturer", "model"
 _NO_DATE = "If it is a new device, log the replacement. If not, withdraw that import, and make it with no date"
+_OR_CONFIRM = "If it corrects a mistake, confirm the import."
+_DATE_IT = f"If that happened on a date, withdraw the import and make it with that date. {_OR_CONFIRM}"
 
 
-def with_renamed_sifs(registers: RegisterHistory) -> Plant:
-    """Whatever has been in it. A SIF that gave way to one of the same structure is an old name of that one."""
-    renamed: dict[str, str] = {}
-    for before, after in pairwise(registers.plants):
-        gone, new = _only_in(before, after), _only_in(after, before)
-        for structure in (each for each in gone if len(gone[each]) == len(new[each]) == 1):
-            (old,), (name,) = gone[structure], new[structure]
-            renamed = {each: name if then == old else then for each, then in renamed.items()} | {old: name}
-    if not (renamed := {old: name for old, name in renamed.items() if old not in registers.current.sifs}):
-        return registers.ever
-    sifs = {name: sif for name, sif in registers.ever.sifs.items() if name not in renamed}
-    ever = Plant.model_construct(groups=registers.ever.groups, tags=registers.ever.tags, sifs=sifs)
-    return ever.also_calling({folded(old): name for old, name in renamed.items()})
+class PaperChange(NamedTuple):
+    """`name` is a tag or a SIF, and `groups` are those whose record it touches."""
+
+    name: str
+    groups: tuple[str, ...]
+    what: str
+    remedy: str
 
 
-def _only_in(plant: Plant, other: Plant) -> dict[frozenset[str], list[str]]:
-    by_tags = defaultdict(list)
-    for name in plant.sifs.keys() - other.sifs.keys():
-        by_tags[frozenset(plant.sifs[name].tags)].append(name)
-    return by_tags
+class Undone(NamedTuple):
+    changes: list[PaperChange]
+    evidence: Evidence
+
+    def behind(self, plant: Plant, sif: Sif) -> PaperChange | None:
+        """The change that bears most directly on a SIF."""
+        own, groups = (
+            {*plant.chain_tags(sif), *(each.sif for each in plant.chain(sif))},
+            self.evidence.groups_behind(sif.sif),
+        )
+        direct = (each for each in self.changes if each.name in own)
+        return next(direct, None) or next((each for each in self.changes if groups.intersection(each.groups)), None)
 
 
-def not_in_service(plant: Plant, now: datetime) -> dict[str, LooseEnd]:
-    """The SIFs whose figures count on a tag that is not there."""
-    absent: dict[str, tuple[Literal["retired", "redrawn"], str]] = {}
-    for name, tag in plant.tags.items():
-        if tag.is_retired(now):
-            absent[name] = "retired", "has been taken out of service"
-        elif tag.in_service and tag.in_service > now:
-            absent[name] = "redrawn", f"is not in service before {tag.in_service:%Y-%m-%d}"
-    found = {}
-    for name, sif in plant.sifs.items() if absent else ():
-        for own in (each for each in sif.tags if each in absent and not (sif.in_service and sif.in_service > now)):
-            kind, state = absent[own]
-            said = f"its figures count on {own}, which {state}. Give the structure that it has today."
-            found[name] = LooseEnd(kind, own, said)
-    return found
+def without_paper_changes(evidence: Evidence) -> Undone | None:
+    history = evidence.history
+    if not history.earlier_registers and not history.corrections:
+        return None
+    undoing = _Undoing(evidence, list(evidence.registers.plants), dict(history.matched))
+    if not (changes := [*undoing.dated(), *undoing.undated()]):
+        return None
+    earlier = [(day, plant) for (day, _), plant in zip(history.earlier_registers, undoing.plants, strict=False)]
+    undone = replace(history, earlier_registers=earlier, corrections=(), matched=undoing.matched)
+    return Undone(changes, Evidence(undoing.plants[-1], undone, evidence.settings))
 
 
 @dataclass(frozen=True)
-class LeftBehind:
-    """A dated change starts a tag's record again. That is right for a new device, and wrong for a new name."""
+class _Undoing:
+    """Each method puts changes back in `plants` and `matched`, the newest first, and yields them."""
 
-    registers: RegisterHistory
-    records: Records
-    failures: pd.DataFrame
-    outages: Outages
-    grace: float
+    evidence: Evidence
+    plants: list[Plant]
+    matched: dict[str, str]
+    _old_names: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
-    def loose_ends(self) -> dict[str, LooseEnd]:
-        said: dict[str, str] = {}
-        for day, (before, after) in zip(self.registers.changed_on, pairwise(self.registers.plants), strict=True):
-            said |= dict(self._renamed(before, after, day)) | dict(self._regrouped(before, after, day))
-        sifs = self.registers.current.sifs.items() if said else ()
-        return {name: LooseEnd("redrawn", tag, said[tag]) for name, sif in sifs for tag in sif.tags if tag in said}
+    def dated(self) -> Iterator[PaperChange]:
+        for place, day in reversed(list(enumerate(self.evidence.registers.changed_on))):
+            before, after = self.plants[place : place + 2]
+            carried = {
+                old: after.tags[new]
+                for old, new in _successors(before, after)
+                if self._is_the_same(before.tags[old], after.tags[new], day)
+            }
+            self.plants[: place + 1] = [_carrying(plant, carried, after) for plant in self.plants[: place + 1]]
+            for old, tag in carried.items():
+                if old == tag.tag:
+                    what = f"{old} left its record behind in {before.tags[old].group} on {day:%Y-%m-%d}"
+                    yield PaperChange(old, (tag.group,), what, f"{_NO_DATE}.")
+                else:
+                    self._call(old, tag.tag)
+                    what = f"{tag.tag} took the place of {old} on {day:%Y-%m-%d}, and not its record"
+                    yield PaperChange(tag.tag, (tag.group,), what, f"{_NO_DATE} and the old name as an alias.")
 
-    def _renamed(self, before: Plant, after: Plant, day: datetime) -> Iterator[tuple[str, str]]:
-        gone = before.tags.keys() - after.tags.keys()
-        for name in before.sifs.keys() & after.sifs.keys() if gone else ():
-            for old, new in _in_each_others_place(before.sifs[name], after.sifs[name]):
-                is_renamed = old in gone and new not in before.tags and self._is_the_same(before.tags[old], new, day)
-                if is_renamed and (trouble := self._trouble(before, old, new, day)):
-                    said = f"{new} took the place of {old} on {day:%Y-%m-%d}, and {old} {trouble}."
-                    yield new, f"{said} {_NO_DATE} and the old name as an alias."
-
-    def _regrouped(self, before: Plant, after: Plant, day: datetime) -> Iterator[tuple[str, str]]:
-        for name in before.tags.keys() & after.tags.keys() & self._failed_on.keys():
-            was, count = before.tags[name], self._failed(name, day)
-            old, new = before.groups[was.group], after.groups[after.tags[name].group]
-            moved = old.group != new.group and _figures(old) == _figures(new)
-            if moved and count >= _MANY_FAILURES and self._is_the_same(was, name, day):
-                said = f"{name} left {counted(count, 'DU failure')} behind in {was.group} on {day:%Y-%m-%d}."
-                yield name, f"{said} {_NO_DATE}."
-
-    def _is_the_same(self, was: Tag, name: str, day: datetime) -> bool:
+    def _is_the_same(self, was: Tag, tag: Tag, day: datetime) -> bool:
         """Whether nothing says that it is another device."""
-        tag = self.registers.ever.tags[name]
-        since = max([day - _LATELY, *(each for each in self._failed_on.get(was.tag, ()) if each < day)])
-        replaced = any(self._replaced_on.get(each, datetime.min) >= since for each in (was.tag, name))
+        names = [was.tag, tag.tag, *self._old_names[tag.tag]]
+        failed = (each for name in names for each in self._failed_on.get(name, ()) if each < day)
+        since = max([day - _LATELY, *failed])
+        replaced = any(self._replaced_on.get(name, datetime.min) >= since for name in names)
         return not replaced and all(getattr(tag, each) == getattr(was, each) for each in _OF_A_DEVICE)
 
-    def _trouble(self, before: Plant, old: str, new: str, day: datetime) -> str:
-        if self.outages.is_down(old):
-            return "is still bypassed or awaits repair"
-        # With the old name as an alias, its records are under the new one.
-        if (count := self._failed(old, day) + self._failed(new, day)) >= _MANY_FAILURES:
-            return f"had {counted(count, 'DU failure')}"
-        allowed = timedelta(hours=before.elements[old].test_interval * (1 + self.grace))
-        tested = [self._tested_on[each] for each in (old, new) if each in self._tested_on]
-        return "was overdue for its test" * bool(tested and max(tested) + allowed < day)
+    def _call(self, old: str, new: str) -> None:
+        self._old_names[new].append(old)
+        self.matched.update({name: new for name, own in self.matched.items() if own == old} | {folded(old): new})
 
-    def _failed(self, tag: str, until: datetime) -> int:
-        return sum(each < until for each in self._failed_on.get(tag, ()))
+    def undated(self) -> Iterator[PaperChange]:
+        made, now = self.evidence.history.corrections, self.plants[-1]
+        tags: dict[str, Tag] = {}
+        sifs: dict[str, Sif] = {}
+        for number, name, before, after in regroupings(made):
+            if name in now.tags and before in now.groups:
+                tags[name] = now.tags[name].model_copy(update={"group": before})
+                yield PaperChange(
+                    name, (before, after), f"import {number} moved {name} out of {before} for all time", _DATE_IT
+                )
+        renamed = self._renamed()
+        for number, (table, name, was, entry) in reversed(made):
+            if was is None:
+                continue
+            if entry is None and name in renamed:
+                yield from self._under_old_names(number, [name], renamed[name])
+            elif entry is None and table == "tags" and folded(name) in self._lost and was["group"] in now.groups:
+                tags[name] = Tag.model_validate(was)
+                yield PaperChange(
+                    name, (was["group"],), f"import {number} took {name} and its record out of the register", _DATE_IT
+                )
+            elif entry and table == "tags" and name in now.tags:
+                yield from self._under_old_names(number, was.get("aliases", ()), name)
+                tag = tags.get(name, now.tags[name])
+                if dates := self._longer_service(Tag.model_validate(was), tag):
+                    tags[name] = tag.model_copy(update=dates)
+                    remedy = f"For a new device, put the date back and log the replacement. {_OR_CONFIRM}"
+                    yield PaperChange(name, (tag.group,), f"import {number} cut short the service of {name}", remedy)
+            elif entry and name in now.sifs and self._hides_trips(was.get("area", ""), now.sifs[name]):
+                sifs[name] = now.sifs[name].model_copy(update={"area": was.get("area", "")})
+                yield PaperChange(name, (), f"import {number} moved {name} to an area that has stood idle", _DATE_IT)
+        self.plants[:] = [_with(plant, tags, sifs, now) for plant in self.plants]
+
+    def _renamed(self) -> dict[str, str]:
+        """What the corrections took out of the register, with what stands in its place today."""
+        now, found = self.plants[-1], dict[str, str]()
+        of_sifs = [each for each in self.evidence.history.corrections if each.change.table == "sifs"]
+        by_tags = {
+            frozenset(now.sifs[each.change.name].tags): each.change.name
+            for each in of_sifs
+            if each.change.name in now.sifs
+        }
+        for _, (_, name, was, entry) in of_sifs:
+            if was and entry:
+                found |= dict(_in_each_others_place(Sif.model_validate(was), Sif.model_validate(entry)))
+            elif was and (new := by_tags.get(frozenset(Sif.model_validate(was).tags))):
+                found[name] = new
+        return {old: new for old, new in found.items() if new in now.tags or new in now.sifs}
+
+    def _under_old_names(self, number: int, names: list[str], own: str) -> Iterator[PaperChange]:
+        groups = (self.plants[-1].tags[own].group,) if own in self.plants[-1].tags else ()
+        for name in (name for name in names if folded(name) in self._lost):
+            self._call(name, own)
+            what = f"since import {number}, the records of {name} no longer count for {own}"
+            yield PaperChange(own, groups, what, f"If it is the same, match the name. {_OR_CONFIRM}")
+
+    def _longer_service(self, was: Tag, tag: Tag) -> dict[str, Any]:
+        """The dates that it had, where they took in more of the logs' time."""
+        dates: dict[str, Any] = {}
+        if logs := self.evidence.records.failure_coverage:
+            if max(was.in_service or logs.start, logs.start) < (tag.in_service or logs.start):
+                dates["in_service"] = was.in_service
+            # A tag that has merely been retired since its last record has lost none.
+            ended = tag.out_of_service or datetime.max
+            if ended < (was.out_of_service or datetime.max) and any(
+                ended < day for day in self._failed_on.get(tag.tag, ())
+            ):
+                dates["out_of_service"] = was.out_of_service
+        return dates
+
+    def _hides_trips(self, area: str, sif: Sif) -> bool:
+        return area != sif.area and sif.area in self.evidence.idleness.by_area
+
+    @cached_property
+    def _lost(self) -> set[str]:
+        """The folded names whose records are in no figure, and have not been dismissed."""
+        return set(map(folded, self.evidence.records.open_unmatched["name"]))
 
     @cached_property
     def _failed_on(self) -> dict[str, list[datetime]]:
-        du = on_record(self.failures[self.failures["class"] == "DU"])
+        du = on_record(self.evidence.real[self.evidence.real["class"] == "DU"])
         days = defaultdict(list)
         for tag, day in zip(du["tag"].tolist(), du["date"].dt.normalize().tolist(), strict=True):
             days[tag].append(day)
@@ -130,11 +187,21 @@ class LeftBehind:
 
     @cached_property
     def _replaced_on(self) -> dict[str, datetime]:
-        return dict(self.records["replacements"].groupby("tag")["date"].max())
+        return dict(self.evidence.records["replacements"].groupby("tag")["date"].max())
 
-    @cached_property
-    def _tested_on(self) -> dict[str, datetime]:
-        return dict(self.records.proof_tests.groupby("tag")["date"].max())
+
+def _successors(before: Plant, after: Plant) -> Iterator[tuple[str, str]]:
+    """Each tag that gave way to a new name, or went to a group of the same kind, with its name from then on."""
+    gone = before.tags.keys() - after.tags.keys()
+    for name, sif in before.sifs.items() if gone else ():
+        for old, new in _in_each_others_place(sif, after.sifs.get(name, sif)):
+            if old in gone and new not in before.tags:
+                yield old, new
+    for name, tag in before.tags.items():
+        if name not in gone and tag.group != after.tags[name].group:
+            was, now = before.groups[tag.group], after.groups[after.tags[name].group]
+            if (was.equipment_class, was.lambda_du) == (now.equipment_class, now.lambda_du):
+                yield name, name
 
 
 def _in_each_others_place(before: Sif, after: Sif) -> Iterator[tuple[str, str]]:
@@ -142,5 +209,35 @@ def _in_each_others_place(before: Sif, after: Sif) -> Iterator[tuple[str, str]]:
     return zip(old, new, strict=False)
 
 
-def _figures(group: Group) -> tuple[object, ...]:
-    return group.equipment_class, group.lambda_du
+def _carrying(plant: Plant, carried: Mapping[str, Tag], after: Plant) -> Plant:
+    """An earlier register, in which these tags have their later names and groups, and the intervals that they had."""
+    if not (own := {old: tag for old, tag in carried.items() if old in plant.tags}):
+        return plant
+    tags = {name: tag for name, tag in plant.tags.items() if name not in own}
+    for old, tag in own.items():
+        later = {"tag": tag.tag, "group": tag.group, "test_interval": plant.elements[old].test_interval}
+        tags[tag.tag] = plant.tags[old].model_copy(update=later)
+    sifs = dict(plant.sifs)
+    for name, sif in ((name, sif) for name, sif in plant.sifs.items() if not own.keys().isdisjoint(sif.tags)):
+        parts = {
+            part: notation(rename(structure, lambda tag: own[tag].tag if tag in own else tag))
+            for part, structure in sif.subsystems.items()
+        }
+        sifs[name] = Sif.model_validate(sif.model_dump(exclude_defaults=True) | parts)
+    return Plant.model_construct(groups=after.groups | plant.groups, tags=tags, sifs=sifs)
+
+
+def _with(plant: Plant, tags: Mapping[str, Tag], sifs: Mapping[str, Sif], now: Plant) -> Plant:
+    """A register in which these entries are put back. One that a dated change has made differ is left as it is."""
+    if not tags and not sifs:
+        return plant
+    return Plant.model_construct(
+        groups=now.groups | plant.groups,
+        tags=plant.tags
+        | {name: tag for name, tag in tags.items() if _placed(plant.tags.get(name)) == _placed(now.tags.get(name))},
+        sifs=plant.sifs | {name: sif for name, sif in sifs.items() if plant is now},
+    )
+
+
+def _placed(tag: Tag | None) -> tuple[object, ...] | None:
+    return (tag.group, tag.in_service) if tag else None

@@ -28,15 +28,21 @@ class Rates:
     fits: Sequence[Fit]
     peers: Sequence[PeerGroup]
     pooled_classes: Classes
+    standing: Standing
 
 
 def estimate_rates(
-    evidence: Evidence, sampler: Sampler | None, peers: Sequence[PeerGroup], standing: Standing, apart: Apart
+    evidence: Evidence,
+    sampler: Sampler | None,
+    peers: Sequence[PeerGroup],
+    standing: Standing,
+    apart: Apart,
+    prior: DemandPrior | None = None,
 ) -> Rates:
-    """With no `sampler`, the pooled rates come by quadrature. `peers` are other plants' groups, for pooling."""
+    """With no `sampler`, the pooled rates come by quadrature, and the demands start from `prior` or the default."""
     plant, settings = evidence.plant, evidence.settings
     months = by_month(list(plant.sifs.values()), evidence.trips, evidence.records.demand_watch, evidence.idleness)
-    learning, prior = learn_demand_prior(months, sampler, settings.seed) if sampler else (None, DemandPrior())
+    learning, prior = learn_demand_prior(months, sampler, settings.seed) if sampler else (None, prior or DemandPrior())
     demands = apart(partial(demand_states, months, evidence.trips, prior, settings))
     groups = {name: GroupRate(group, evidence.groups[name], settings) for name, group in plant.groups.items()}
     cleared = {name: replace(groups[name], evidence=own) for name, own in evidence.groups_if_cleared.items()}
@@ -58,7 +64,12 @@ def estimate_rates(
     for rates, records in zip((groups, cleared), recent, strict=True):
         for name, own in records.items():
             rates[name] = replace(rates[name], faded=own if name in rising else None, faded_for_plan=own)
-    return Rates(groups, groups | cleared, patterns, demands(), prior, fits, peers, classes)
+    return Rates(groups, groups | cleared, patterns, demands(), prior, fits, peers, classes, standing)
+
+
+def rates_again(rates: Rates, evidence: Evidence) -> Rates:
+    """On other evidence, with no sampling."""
+    return estimate_rates(evidence, None, rates.peers, rates.standing, when_asked, rates.demand_prior)
 
 
 def _patterns(

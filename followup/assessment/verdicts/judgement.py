@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from followup.assessment.evidence.evidence import Evidence
-from followup.assessment.rates.rates import Rates
+from followup.assessment.evidence.loose_ends import LooseEnd
+from followup.assessment.evidence.paper_changes import without_paper_changes
+from followup.assessment.rates.rates import Rates, rates_again
 from followup.assessment.verdicts.basis import Basis
 from followup.assessment.verdicts.habits import habit_of_bypassing
 from followup.assessment.verdicts.last_year import LastYear, Unavailability
@@ -14,7 +16,7 @@ from followup.assessment.verdicts.reasons import reason, with_impairment
 from followup.assessment.verdicts.undecided import Doubt, doubt_in_words, fewest_decisions
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.states import Grade, urgency
-from followup.plant.wording import figure, listed
+from followup.plant.wording import figure, listed, spoken
 
 
 def _models(verdicts: Iterable[Verdict]) -> Iterator[Model]:
@@ -25,6 +27,7 @@ def _models(verdicts: Iterable[Verdict]) -> Iterator[Model]:
 class Judgement:
     evidence: Evidence
     rates: Rates
+    heeds_paper_changes: bool = True
 
     @cached_property
     def basis(self) -> Basis:
@@ -97,6 +100,41 @@ class Judgement:
         }
 
     @cached_property
+    def loose_ends(self) -> dict[str, LooseEnd]:
+        return self._habits_unwatched() | self.evidence.loose_ends | self._ok_by_paper()
+
+    def _habits_unwatched(self) -> dict[str, LooseEnd]:
+        """A habit of bypassing is not cured by a log that has stopped."""
+        if not (outages := self.evidence.outages_when_log_ended):
+            return {}
+        said = (
+            f"the bypass log ends on {outages.now:%Y-%m-%d}, and in the year before that its bypasses took it over its "
+            "limit. Import the later ones, and say which period they cover."
+        )
+        habits = (name for name, verdict in self.verdicts.items() if habit_of_bypassing(verdict, outages))
+        return dict.fromkeys(habits, LooseEnd("stale", "bypasses", said))
+
+    def _ok_by_paper(self) -> dict[str, LooseEnd]:
+        """For the SIFs that are ok only by a change of the register that left records behind."""
+        if not (undone := self.heeds_paper_changes and without_paper_changes(self.evidence)):
+            return {}
+        plant, found = self.evidence.plant, {}
+        touched = {
+            name: change
+            for name, verdict in self.verdicts.items()
+            if verdict.status == "ok"
+            and name not in self.evidence.loose_ends
+            and (change := undone.behind(plant, verdict.sif))
+        }
+        if touched:
+            other = Judgement(undone.evidence, rates_again(self.rates, undone.evidence), heeds_paper_changes=False)
+            for name, change in touched.items():
+                if (grade := other.grade(name)) != "ok":
+                    said = f"{change.what}. Without that change its verdict is '{spoken(grade)}'. {change.remedy}"
+                    found[name] = LooseEnd("redrawn", change.name, said)
+        return found
+
+    @cached_property
     def typical_of(self) -> dict[str, str]:
         """For each SIF, the first that has the same equipment, structure and targets."""
         firsts: dict[object, str] = {}
@@ -111,16 +149,16 @@ class Judgement:
             return "undecided"
         if name in self.often_bypassed:
             return "at_risk"
-        unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.evidence.loose_ends
+        unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.loose_ends
         return "unverified" if status == "ok" and unproved else status
+
+    def grade(self, name: str) -> Grade:
+        return self.long_run_grade(name) if self.verdicts[name].can_act else "cannot_act"
 
     @cached_property
     def grades(self) -> dict[str, Grade]:
         """The one word that people see for each SIF, the worst first."""
-        grades: dict[str, Grade] = {
-            name: self.long_run_grade(name) if verdict.can_act else "cannot_act"
-            for name, verdict in self.verdicts.items()
-        }
+        grades = {name: self.grade(name) for name in self.verdicts}
 
         def place(name: str) -> tuple[int, float, float]:
             demand = self.verdicts[name].demand
@@ -174,7 +212,7 @@ class Judgement:
         if not (coverage := self.evidence.records.coverage["tests"]):
             return "It passes on paper, but there is no test log. Import one."
         if not (untested := self.if_untested.get(name)):
-            return f"It passes on paper, but {self.evidence.loose_ends[name].said} Until then:"
+            return f"It passes on paper, but {self.loose_ends[name].said} Until then:"
         return (
             f"The test log ends on {coverage.end:%Y-%m-%d}. With no test since, it fails, at "
             f"{figure(untested.required.measure, untested.figure(untested.required))}. Import the later tests. "

@@ -10,11 +10,11 @@ from followup.ingest.register.rows import quantity_in_words
 from followup.operations.peers import peers_of
 from followup.operations.stored_run import alerts_before
 from followup.plant.register import TABLES
-from followup.plant.register_history import Change
+from followup.plant.register_history import Change, regroupings
 from followup.plant.settings import Settings
 from followup.plant.wording import listed, spoken
 from followup.store import runs
-from followup.store.history import load_plant, open_regroupings
+from followup.store.history import load_plant, open_corrections
 from followup.store.journal import State
 
 
@@ -48,7 +48,7 @@ def preview_change(
         if before.grades.get(name) != grade
     ]
     moves += [(name, spoken(grade), "removed", "") for name, grade in before.grades.items() if name not in after.grades]
-    moved = [move.tag for move in open_regroupings(state) if move.number == state.entry]
+    moved = [move.tag for move in regroupings(open_corrections(state)) if move.number == state.entry]
     caution = (
         f"With no effective date, {listed(moved)} would take all past failures and exposure to the new group."
         if moved
