@@ -14,5 +14,4 @@ def withdrawal(visit: Visit, entries: list[int], what: str) -> None:
             entry, reason = st.selectbox("Entry", entries[::-1]), st.text_input("Why it is withdrawn")
             if st.form_submit_button("Withdraw"):
                 with explained():
-                    corrections.withdraw(visit.workspace, visit.plant, entry, reason)
-                    visit.changed(f"Entry {entry} is withdrawn.")
+                    visit.changed(corrections.withdraw(visit.workspace, visit.plant, entry, reason))

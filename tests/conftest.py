@@ -44,6 +44,7 @@ REGISTER = {
     "sifs.csv": "sif,sil_target,design_demand_rate,sensors,final_elements\n"
     'SIF-1,1,0.1/y,PT-1,XV-1\nSIF-2,2,0.1/y,PT-2,"1oo2(XV-1, XV-2)"\n',
 }
+_PREPARED = {}
 
 
 def pytest_collection_finish():
@@ -94,11 +95,26 @@ class Command:
 
     def assessed(self, view, as_of="2025-01-01"):
         """What a run would show. It is much quicker, as it works out only that view and stores nothing."""
+        return json.loads(as_json(self.assessment(as_of).views[view]))
+
+    def assessment(self, as_of="2025-01-01"):
         with closing(Database(os.environ.get("FOLLOWUP_DB", "followup.db"))) as database:
             workspace = Workspace(database, load_config(None))
             with workspace.state(plant := workspace.plant_name(None)) as state:
                 register, history = load_plant(state, date.fromisoformat(as_of))
-        return json.loads(as_json(assess(register, history, workspace.config.of(plant).settings).views[view]))
+        return assess(register, history, workspace.config.of(plant).settings)
+
+    def once(self, prepare):
+        """Leaves the folder as `prepare` does, which is run only for the first test that asks."""
+        if "FOLLOWUP_DB" in os.environ:
+            prepare(self)
+        elif prepare in _PREPARED:
+            for name, content in _PREPARED[prepare].items():
+                self.write(name, content)
+        else:
+            prepare(self)
+            _PREPARED[prepare] = {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()}
+        return self
 
 
 @pytest.fixture

@@ -1,8 +1,9 @@
 """Two questions: could the failure have stopped the safety function, and was it announced automatically?"""
 
+from collections.abc import Mapping
 from enum import IntEnum
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from followup.classify.doubts import against_dd, against_du, against_harmless, against_safe
 from followup.classify.lexicon import NUMBER, UNKNOWN, without_identifiers
@@ -14,6 +15,7 @@ from followup.classify.rulebook import Effect, Equipment, Rulebook
 from followup.classify.subjects import Clause
 from followup.classify.text import FAULTS, SIDE_EFFECTS, TextReader
 from followup.plant.logs import FailureClass
+from followup.plant.register import Plant
 
 
 class Notification(NamedTuple):
@@ -29,6 +31,18 @@ class Notification(NamedTuple):
     status: str = ""
     plant_class: str = ""
     order_type: str = ""
+
+    def with_fields(self, record: Mapping[str, Any]) -> "Notification":
+        """With what a record of the log has."""
+        return self._replace(
+            **{name: record[own] for name in self._fields if (own := name.removeprefix("plant_")) in record}
+        )
+
+
+def duty_in(plant: Plant, name: str) -> Notification:
+    """An empty record of a tag, as the register has it today."""
+    tag = plant.tags[name]
+    return Notification(plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
 
 
 class Suspicion(IntEnum):

@@ -223,5 +223,5 @@ def withdraw(
     from followup.operations import corrections
 
     with opened(context, db, config, by) as workspace:
-        corrections.withdraw(workspace, plant, number, reason)
-    out(f"Entry {number} is withdrawn. The next run leaves it out; earlier runs stay as they are.")
+        said = corrections.withdraw(workspace, plant, number, reason)
+    out(f"{said} The next run leaves it out; earlier runs stay as they are.")

@@ -19,7 +19,7 @@ from followup.plant.schema import among
 from followup.plant.wording import counted, listed
 from followup.store import journal
 from followup.store.history import open_corrections
-from followup.store.receipts import doubted_imports
+from followup.store.receipts import doubted_imports, load_receipts
 from followup.store.records import current_records
 from followup.store.registers import confirm_import, load_register, load_register_history
 from followup.store.rejects import (
@@ -37,8 +37,8 @@ from followup.store.reviews import save_acknowledgements
 _WITHDRAWABLE = ("import", "rule", "acceptance", "record", "deferral", "match")
 
 
-def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) -> None:
-    """Later runs see the plant as if the entry had not been made. Earlier runs stay as they are."""
+def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) -> str:
+    """Later runs see the plant as if the entry had not been made. Returns what was done."""
     plant, reason = workspace.plant_name(plant), required_reason(reason)
     with workspace.job(plant), workspace.writing() as connection:
         before = journal.find_state(connection, plant)
@@ -57,6 +57,8 @@ def withdraw(workspace: Workspace, plant: str | None, number: int, reason: str) 
             raise FollowupError(
                 f"Later tables rest on import {number}. Import a mended register instead. Without it: {error}"
             ) from None
+        held = [f"{each.file} ({each.table})" for own, each in load_receipts(state) if own == number and each.table]
+    return f"Entry {number} is withdrawn{f', with {listed(held, 10)}' * bool(held)}."
 
 
 def open_rejects(workspace: Workspace, plant: str | None) -> list[Reject]:

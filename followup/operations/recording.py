@@ -120,6 +120,11 @@ def record_bypass(
         ]
         if not (starts := own["start"].tolist()):
             raise FollowupError(f"No bypass of {name} is on. To record one that has ended, give its start too.")
+        if len(starts := sorted(set(starts))) > 1:
+            since = listed([f"{each:%Y-%m-%d %H:%M}" for each in starts])
+            raise FollowupError(
+                f"Several bypasses of {name} are on, from {since}. Give the start of the one that ends."
+            )
     records = [named | {"start": _past(workspace, names.plant, each), "reason": reason.strip()} for each in starts]
     if end:
         if end.date() < max(starts).date() or (end.time() != datetime.min.time() and end < max(starts)):

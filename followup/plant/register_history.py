@@ -5,7 +5,7 @@ corrected description does not undo last year's dated change of a group, though 
 """
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from followup.plant.register import SUBSYSTEMS, TABLES, Group, Plant, Sif, Tag, folded
+from followup.plant.structure import tags_in
 
 _INTERVAL = "test_interval"
 _PLACING_RECORDS = frozenset({"group", "in_service", "out_of_service", "aliases", "area", *SUBSYSTEMS})
@@ -260,12 +261,14 @@ def regroupings(made: Sequence[Correction]) -> list[Regrouping]:
 
 
 def with_renamed_sifs(registers: RegisterHistory) -> Plant:
-    """Whatever has been in it. A SIF that gave way to one of the same structure is an old name of that one."""
+    """Whatever has been in it. A SIF that gave way to its like is an old name of that one."""
     renamed: dict[str, str] = {}
     for before, after in pairwise(registers.plants):
-        gone, new = _only_in(before, after), _only_in(after, before)
-        for structure in (each for each in gone if len(gone[each]) == len(new[each]) == 1):
-            (old,), (name,) = gone[structure], new[structure]
+        gone, new = (
+            [sif for name, sif in one.sifs.items() if name not in other.sifs]
+            for one, other in ((before, after), (after, before))
+        )
+        for old, name in new_names(gone, new).items():
             renamed = {each: name if then == old else then for each, then in renamed.items()} | {old: name}
     if not (renamed := {old: name for old, name in renamed.items() if old not in registers.current.sifs}):
         return registers.ever
@@ -274,8 +277,20 @@ def with_renamed_sifs(registers: RegisterHistory) -> Plant:
     return ever.also_calling({folded(old): name for old, name in renamed.items()})
 
 
-def _only_in(plant: Plant, other: Plant) -> dict[frozenset[str], list[str]]:
-    by_tags = defaultdict(list)
-    for name in plant.sifs.keys() - other.sifs.keys():
-        by_tags[frozenset(plant.sifs[name].tags)].append(name)
-    return by_tags
+def new_names(gone: Sequence[Sif], new: Sequence[Sif]) -> dict[str, str]:
+    """For each SIF that is gone, the one new SIF that has the same tags, or else that watches with a sensor of it."""
+
+    def sensors(sif: Sif) -> list[str]:
+        return tags_in(sif.subsystems["sensors"]) if sif.sensors else sif.tags
+
+    by_tags, by_sensor = defaultdict(set), defaultdict(set)
+    for sif in new if gone else ():
+        by_tags[frozenset(sif.tags)].add(sif.sif)
+        for tag in sensors(sif):
+            by_sensor[tag].add(sif.sif)
+    heirs = {
+        sif.sif: by_tags[frozenset(sif.tags)] or {name for tag in sensors(sif) for name in by_sensor[tag]}
+        for sif in gone
+    }
+    claims = Counter(name for own in heirs.values() for name in own)
+    return {old: min(own) for old, own in heirs.items() if len(own) == 1 and claims[min(own)] == 1}

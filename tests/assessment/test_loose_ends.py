@@ -11,16 +11,19 @@ PASSES = "".join(f"{tag},{year}-06-01,pass,\n" for year in (2023, 2024) for tag 
 HEADER = "tag,date,result,comment\n"
 
 
+def _tested(followup):
+    followup.register()
+    followup.load("tests.csv", HEADER + PASSES)
+
+
 @pytest.fixture
 def plant(followup):
     """PT-1 serves only SIF-1, and XV-2 only SIF-2."""
-    followup.register()
-    followup.load("tests.csv", HEADER + PASSES)
-    return followup
+    return followup.once(_tested)
 
 
 def unverified(followup):
-    verdicts = {row["sif"]: row["verdict"] for row in followup.assessed("sifs")}
+    verdicts = followup.assessment().judgement.grades
     assert set(verdicts.values()) <= {"ok", "unverified"}
     return sorted(name for name, verdict in verdicts.items() if verdict == "unverified")
 

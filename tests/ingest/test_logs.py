@@ -1,12 +1,12 @@
 import openpyxl
 import pytest
 
-from tests.conftest import REGISTER
+from tests.conftest import REGISTER, Command
 
 
 @pytest.fixture(autouse=True)
 def _register(followup):
-    followup.register()
+    followup.once(Command.register)
 
 
 def test_a_bad_row_is_rejected_with_file_row_and_cause_and_the_rest_goes_in(followup):

@@ -10,13 +10,13 @@ import openpyxl
 import pytest
 from openpyxl.comments import Comment
 
+from tests.conftest import Command
 from tests.workbooks import marked, workbook
 
 
 @pytest.fixture
 def site(followup):
-    followup.register()
-    return followup
+    return followup.once(Command.register)
 
 
 def failures(site):

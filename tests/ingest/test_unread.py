@@ -12,12 +12,15 @@ LOG = ["tag|date|result", "PT-1|2024-12-01|pass"]
 BOTH = ["SIF-1", "SIF-2"]
 
 
-@pytest.fixture
-def plant(followup):
+def _tested(followup):
     followup.write("followup.toml", "confirm_unread = true")
     followup.register()
     followup.load("tests.csv", HEADER + PASSES)
-    return followup
+
+
+@pytest.fixture
+def plant(followup):
+    return followup.once(_tested)
 
 
 def unread(plant):

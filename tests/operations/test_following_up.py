@@ -12,14 +12,17 @@ TESTS = "tag,date,result\nXV-1,2023-09-01,pass\n" + "".join(
 )
 
 
-@pytest.fixture
-def plant(followup):
-    """The test of XV-1 is four months overdue."""
+def _assessed(followup):
     followup.register()
     followup.load("tests.csv", TESTS + "XV-1,2022-09-01,pass\n", *PERIOD)
     followup.load("demands.csv", "sif,time\nSIF-2,2022-03-01\n", *PERIOD)
     followup("run", "--quick", "--as-of", "2025-01-01")
-    return followup
+
+
+@pytest.fixture
+def plant(followup):
+    """The test of XV-1 is four months overdue."""
+    return followup.once(_assessed)
 
 
 def alerted(followup, day="2025-01-01"):

@@ -90,8 +90,9 @@ def demands(study: Study, sif: str) -> str:
 def of_verdict(study: Study, sif: str) -> str:
     """What keeps a SIF from being ok in the long run."""
     judgement = study.judgement
-    if sif in judgement.often_bypassed and judgement.long_run_grade(sif) == "at_risk":
-        return outage(study, sif)
+    if (reserved := judgement.reservations.get(sif)) and judgement.long_run_grade(sif) == "at_risk":
+        of_kind = {"overdue": late_tests, "group record": du_rate, "tag record": failure}
+        return outage(study, sif) if reserved.kind == "bypasses" else of_kind[reserved.kind](reserved.name)
     if (grade := judgement.long_run_grade(sif)) != "unverified":
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
     if sif in judgement.if_untested or not (end := judgement.loose_ends.get(sif)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 import pandas as pd
@@ -13,8 +13,22 @@ from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
 from followup.assessment.evidence.idleness import Idleness, idleness_of
-from followup.assessment.evidence.loose_ends import LooseEnd, hardly_idle, loose_ends, not_in_service, unrepaired
-from followup.assessment.evidence.outages import Impairment, Outages, perhaps_failed, repairs, without_repair
+from followup.assessment.evidence.loose_ends import (
+    LooseEnd,
+    failed_with_no_tag,
+    hardly_idle,
+    loose_ends,
+    not_in_service,
+    unrepaired,
+)
+from followup.assessment.evidence.outages import (
+    Impairment,
+    Outages,
+    perhaps_failed,
+    repairs,
+    still_to_repair,
+    without_repair,
+)
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.practice import Achieved, Practice, repair_times
 from followup.assessment.evidence.readings import Reader
@@ -84,6 +98,7 @@ class Evidence:
         if 2 * restored.notna().sum() <= len(restored) and not self.settings.confirm_unread:
             failed = failed[failed["revealed_by"].notna()]
         found |= not_in_service(self.plant, self.now) | hardly_idle(self.plant, self.trips, self.idleness)
+        found |= failed_with_no_tag(self.plant, self.real, self.devices, self.trips, self._repaired)
         return found | unrepaired(failed, self._stopped_by(set(failed["tag"])))
 
     @property
@@ -112,9 +127,12 @@ class Evidence:
         decisions = [replace(each, tag=self._today(each.tag)) for each in self.history.decisions]
         decided = decisions, self.history.standing_rules
         failures = find_failures(self.registers, self.records, *decided, self.reader, self.settings.same_failure_days)
-        repaired = [(self._today(tag), moment) for tag, moment in self.history.repaired]
-        apply_repairs(failures, repaired, self.records.proof_tests, self.now)
+        apply_repairs(failures, self._repaired, self.records.proof_tests, self.now)
         return failures
+
+    @cached_property
+    def _repaired(self) -> list[tuple[str, datetime]]:
+        return [(self._today(tag), moment) for tag, moment in self.history.repaired]
 
     @cached_property
     def real(self) -> pd.DataFrame:
@@ -122,9 +140,9 @@ class Evidence:
 
     @cached_property
     def to_repair(self) -> pd.DataFrame:
-        """A failure whose cause has been removed is in no rate, but its tag is down until it is repaired."""
-        removed = self.failures[(self.failures["mark"] == "systematic_removed") & (self.failures["class"] != "NA")]
-        return pd.concat([self.real, removed]) if len(removed) else self.real
+        """A failure that is left out of the rates keeps its tag down all the same."""
+        left_out = still_to_repair(self.failures, self.real)
+        return pd.concat([self.real, left_out]) if len(left_out) else self.real
 
     @cached_property
     def _by_watch(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -291,7 +309,7 @@ class Evidence:
 
     @cached_property
     def outages(self) -> Outages:
-        return Outages(self.records["bypasses"], self.repairs, self.now)
+        return Outages(self.records["bypasses"], self.repairs, self.idleness, self.now)
 
     @cached_property
     def outages_when_log_ended(self) -> Outages | None:
@@ -299,7 +317,7 @@ class Evidence:
         coverage = self.records.coverage["bypasses"]
         if not coverage or coverage.end >= self.now.normalize():
             return None
-        return Outages(self.records["bypasses"], self.repairs, coverage.end)
+        return Outages(self.records["bypasses"], self.repairs, self.idleness, coverage.end)
 
     @cached_property
     def impairments(self) -> dict[str, Impairment]:

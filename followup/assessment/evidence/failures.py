@@ -99,6 +99,10 @@ def _linked_row(row: dict[str, Any], same: list[RevealedFailure]) -> dict[str, A
     overruled = "" if row["class"] == "DU" else f" On its own the notification would be {row['class']}."
     # The notification may bear the failure out by itself.
     doubted = all(failure.overwritten for failure in same) and (row["class"] != "DU" or row["needs_review"])
+    # A test is often dated by its order, after the repair. That cannot be so if something else found the failure.
+    found_otherwise = pd.notna(row["detection_method"]) and "test" not in row["detection_method"]
+    if found_otherwise and same[-1].method != row["detection_method"] and row["restored"] < same[-1].time.normalize():
+        row = row | {"restored": pd.NaT, "open": False, "completed": False}
     return row | {
         "tag": same[0].tag or row["tag"],
         "sif": next((failure.sif for failure in same if failure.sif), None),

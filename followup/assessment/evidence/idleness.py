@@ -45,5 +45,8 @@ class Idleness:
 def idleness_of(plant: Plant, records: pd.DataFrame) -> Idleness:
     by_area = defaultdict(list)
     for area, start, end in zip(records["area"], records["start"], records["end"].fillna(STILL_IDLE), strict=True):
+        if end == STILL_IDLE:
+            # Exports without ids bring its end as another record. Any later restart shows that it is over.
+            end = min(records.loc[(records["end"] > start) & (records["area"] == area), "end"], default=end)
         by_area[area].append(Period(start, end))
     return Idleness(plant, {area: united(periods) for area, periods in by_area.items()})

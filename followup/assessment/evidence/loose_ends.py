@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from followup.assessment.evidence.idleness import STILL_IDLE, Idleness
-from followup.assessment.evidence.notifications import duty_in
 from followup.assessment.evidence.trips import uncounted_for_idleness
-from followup.classify.classifier import Classifier, Notification, Suspicion
+from followup.classify.classifier import Classifier, Notification, Suspicion, duty_in
 from followup.plant.history import History, Reject, source
 from followup.plant.logs import LOGS
 from followup.plant.matching import EVERY_SIF, NearMisses, is_a_name, mentions, prose_of, written_subjects
 from followup.plant.register import Plant
 from followup.plant.schema import among
+from followup.plant.structure import is_stopped
 from followup.plant.wording import counted
 
 _MAY_BE = {
@@ -86,6 +86,32 @@ def unrepaired(failures: pd.DataFrame, stopped: Mapping[str, list[str]]) -> dict
     for name, (tag, *_) in stopped.items():
         said = f"{tag} failed on {dates[tag]:%Y-%m-%d}, and no repair or retest is on record. Record one."
         found[name] = LooseEnd("unrepaired", tag, said)
+    return found
+
+
+def failed_with_no_tag(
+    plant: Plant,
+    real: pd.DataFrame,
+    devices: pd.DataFrame,
+    trips: pd.DataFrame,
+    repaired: Iterable[tuple[str, datetime]],
+) -> dict[str, LooseEnd]:
+    """A SIF that failed on a demand has not been mended just because nobody wrote down which tag it was."""
+    failed = real[real["tag"].isna() & (real["class"] == "DU") & real["sif"].isin(list(plant.sifs))]
+    found: dict[str, LooseEnd] = {}
+    for each in failed.drop_duplicates("sif", keep="last").itertuples():
+        own, day = plant.sifs[each.sif].tags, each.date.normalize()
+        sound = devices.loc[own, ["last_proof_test", "new"]].max(axis="columns") >= day
+        named = [tag for tag in mentions(plant, each.description) if tag in own]
+        worked = trips[(trips["sif"] == each.sif) & (trips["time"] > each.date) & ~trips["repeat"]]
+        mended = any(tag in own and moment >= day for tag, moment in repaired)
+        if not (sound[named or own].all() or mended or (worked["outcome"] != "failed").any()):
+            said = (
+                f"{each.sif} failed on a demand on {day:%Y-%m-%d}, and no repair or retest is on record. "
+                "Fill in failed_tags in the log, or record a passed test of its tags."
+            )
+            sharing = (name for name, sif in plant.sifs.items() if named and is_stopped(sif.structure, named))
+            found |= dict.fromkeys([each.sif, *sharing], LooseEnd("unrepaired", (named or [each.sif])[0], said))
     return found
 
 
@@ -269,10 +295,9 @@ class _Search:
             return bool(pd.isna(record.get("end")))
         if not (duty := self._duty(name)):
             return False
-        written = {field: record[own] for field in duty._fields if (own := field.removeprefix("plant_")) in record}
-        found = self.classifier.classify(duty._replace(**written))
+        found = self.classifier.classify(duty.with_fields(record))
         # Under its right name, an unclear record that is still open would leave the SIF undecided.
-        is_open = self.classifier.rules.is_open(written.get("status", "")) and pd.isna(record.get("restored"))
+        is_open = self.classifier.rules.is_open(record.get("status", "")) and pd.isna(record.get("restored"))
         if found.needs_review:
             return is_open or found.suspicion >= Suspicion.WORDS_OF_DANGER
         return found.failure_class == "DU"

@@ -9,7 +9,6 @@ from followup.assessment.evidence.readings import Reader, as_notifications
 from followup.classify.classifier import Notification, Suspicion
 from followup.classify.markup import as_shown
 from followup.plant.history import sources
-from followup.plant.register import Plant
 from followup.plant.register_history import RegisterHistory
 
 _READ = ["description", "long_text", "failure_mode", "detection_method", "status", "class", "order_type"]
@@ -21,12 +20,6 @@ Duty = tuple[str, str | None, bool]
 def duty_of(registers: RegisterHistory, name: str, moment: pd.Timestamp) -> Duty:
     tag, group = registers.tag_on(name, moment)
     return group.equipment_class, tag.trip_direction, tag.tight_shutoff
-
-
-def duty_in(plant: Plant, name: str) -> Notification:
-    """An empty record of a tag, as the register has it today."""
-    tag = plant.tags[name]
-    return Notification(plant.groups[tag.group].equipment_class, tag.trip_direction, tag.tight_shutoff)
 
 
 def duties(registers: RegisterHistory, records: pd.DataFrame) -> list[Duty]:

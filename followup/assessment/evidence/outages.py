@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from followup.assessment.evidence.idleness import STILL_IDLE, Idleness
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.records import Records
+from followup.plant.history import LEFT_OUT
 from followup.plant.register import Sif
 from followup.plant.schema import TIME, among
 from followup.plant.structure import is_stopped
@@ -20,6 +22,7 @@ from followup.plant.wording import DEGRADED, listed
 Spell = tuple[float, float]
 # Hours. A permit that follows so closely on the last is for the same bypass.
 _RENEWED_WITHIN = 1
+_NEAR = pd.Timedelta(days=7)
 
 
 class Impairment(NamedTuple):
@@ -60,6 +63,21 @@ def repairs(records: Records, failures: pd.DataFrame, devices: pd.DataFrame) -> 
     tests = records.proof_tests
     passed = _next(known, tests[tests["result"] == "pass"], same_day=False)
     return known.assign(ended=known["restored"].fillna(np.fmin(passed, _renewed(known, records, devices))))
+
+
+def still_to_repair(failures: pd.DataFrame, real: pd.DataFrame) -> pd.DataFrame:
+    """Those whose cause has been removed, and duplicates that were written after the repair of the one that counts."""
+    marked = failures[failures["mark"].isin(LEFT_OUT) & (failures["class"] != "NA")]
+    kept = real[real["dangerous"] & real["tag"].isin(marked["tag"])]
+
+    def came_back(again: Any) -> bool:
+        own = kept[kept["tag"] == again.tag]
+        lasted = (own["restored"] >= again.date.normalize()) | (
+            own["restored"].isna() & (own["date"] >= again.date - _NEAR)
+        )
+        return not (lasted | (own["open"] & own["restored"].isna())).any()
+
+    return marked[np.array([each.mark != "duplicate" or came_back(each) for each in marked.itertuples()], dtype=bool)]
 
 
 def perhaps_failed(records: Records, failures: pd.DataFrame, devices: pd.DataFrame) -> dict[str, list[int]]:
@@ -111,25 +129,35 @@ def _renewed(failures: pd.DataFrame, records: Records, devices: pd.DataFrame) ->
 class Outages:
     """The spells of the last year."""
 
-    def __init__(self, bypasses: pd.DataFrame, repairs: pd.DataFrame, now: pd.Timestamp) -> None:
-        self.now = now
+    def __init__(self, bypasses: pd.DataFrame, repairs: pd.DataFrame, idleness: Idleness, now: pd.Timestamp) -> None:
+        self.now, self._idleness = now, idleness
         of_tags, of_sifs = bypasses[bypasses["tag"] != ""], bypasses[bypasses["tag"] == ""]
         self.of_sif = _spells([of_sifs[["sif", "start", "end"]]], now)
         self.of_tag = _spells([of_tags[["tag", "start", "end"]], repairs[["tag", "date", "ended"]]], now)
         self.bypassed = _spells([of_tags[["tag", "start", "end"]]], now)
         self._failed = set(repairs.loc[repairs["ended"].isna(), "tag"])
 
+    def while_running(self, sif: Sif, spells: list[Spell]) -> list[Spell]:
+        """Less the idle periods that are over. A turnaround is the right time for a bypass or a repair."""
+        for start, end in self._idleness.of_area(sif.area) if spells else ():
+            if end != STILL_IDLE:
+                first, last = (start - self.now) / HOUR, (end - self.now) / HOUR
+                parts = (part for a, b in spells for part in ((a, min(b, first)), (max(a, last), b)))
+                spells = [(a, b) for a, b in parts if a < b]
+        return spells
+
     def longest(self, sif: Sif) -> str | None:
         """The SIF itself or the tag that has been out of action for longest, if any has."""
         spells = {tag: self.of_tag[tag] for tag in sif.tags if tag in self.of_tag}
         spells |= {sif.sif: self.of_sif[sif.sif]} if sif.sif in self.of_sif else {}
-        hours = {name: sum(min(end, 0) - max(start, -YEAR) for start, end in own) for name, own in spells.items()}
+        running = {name: own for name in spells if (own := self.while_running(sif, spells[name]))}
+        hours = {name: sum(min(end, 0) - max(start, -YEAR) for start, end in own) for name, own in running.items()}
         return max(hours, key=hours.__getitem__, default=None)
 
     def defeats(self, sif: Sif) -> list[float]:
-        """How many hours it lasted, each time in the last year that bypasses left the SIF unable to act."""
-        own = {tag: self.bypassed[tag] for tag in sif.tags if tag in self.bypassed}
-        whole = self.of_sif.get(sif.sif, [])
+        """How many hours it lasted, each time in the last year that bypasses left a running SIF unable to act."""
+        own = {tag: self.while_running(sif, self.bypassed[tag]) for tag in sif.tags if tag in self.bypassed}
+        whole = self.while_running(sif, self.of_sif.get(sif.sif, []))
         edges = {min(max(edge, -YEAR), 0) for spells in (whole, *own.values()) for spell in spells for edge in spell}
         hours: list[float] = []
         ended = -np.inf

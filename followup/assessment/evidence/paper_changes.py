@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.evidence.failures import on_record
 from followup.plant.register import Plant, Sif, Tag, folded
-from followup.plant.register_history import regroupings
+from followup.plant.register_history import new_names, regroupings
 from followup.plant.structure import notation, rename
 
 # A register is revised some time after the work.
@@ -136,16 +136,12 @@ class _Undoing:
         """What the corrections took out of the register, with what stands in its place today."""
         now, found = self.plants[-1], dict[str, str]()
         of_sifs = [each for each in self.evidence.history.corrections if each.change.table == "sifs"]
-        by_tags = {
-            frozenset(now.sifs[each.change.name].tags): each.change.name
-            for each in of_sifs
-            if each.change.name in now.sifs
-        }
-        for _, (_, name, was, entry) in of_sifs:
+        gone = [Sif.model_validate(was) for _, (_, _, was, entry) in of_sifs if was and not entry]
+        new = [now.sifs[name] for _, (_, name, was, _) in of_sifs if not was and name in now.sifs]
+        found |= new_names(gone, new)
+        for _, (_, _, was, entry) in of_sifs:
             if was and entry:
                 found |= dict(_in_each_others_place(Sif.model_validate(was), Sif.model_validate(entry)))
-            elif was and (new := by_tags.get(frozenset(Sif.model_validate(was).tags))):
-                found[name] = new
         return {old: new for old, new in found.items() if new in now.tags or new in now.sifs}
 
     def _under_old_names(self, number: int, names: list[str], own: str) -> Iterator[PaperChange]:
@@ -191,7 +187,7 @@ class _Undoing:
 
 
 def _successors(before: Plant, after: Plant) -> Iterator[tuple[str, str]]:
-    """Each tag that gave way to a new name, or went to a group of the same kind, with its name from then on."""
+    """Each tag that gave way to a new name, or went to a like group that is no better, with its name from then on."""
     gone = before.tags.keys() - after.tags.keys()
     for name, sif in before.sifs.items() if gone else ():
         for old, new in _in_each_others_place(sif, after.sifs.get(name, sif)):
@@ -200,7 +196,7 @@ def _successors(before: Plant, after: Plant) -> Iterator[tuple[str, str]]:
     for name, tag in before.tags.items():
         if name not in gone and tag.group != after.tags[name].group:
             was, now = before.groups[tag.group], after.groups[after.tags[name].group]
-            if (was.equipment_class, was.lambda_du) == (now.equipment_class, now.lambda_du):
+            if was.equipment_class == now.equipment_class and was.lambda_du <= now.lambda_du:
                 yield name, name
 
 

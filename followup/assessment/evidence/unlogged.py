@@ -7,9 +7,8 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow.compute import match_substring_regex
 
-from followup.assessment.evidence.notifications import duty_in
 from followup.assessment.evidence.records import Records
-from followup.classify.classifier import Classifier
+from followup.classify.classifier import Classifier, duty_in
 from followup.plant.register import Plant
 from followup.plant.wording import shortened
 
@@ -43,8 +42,20 @@ def unlogged(
     yield from _bypasses(plant, records["bypasses"], notified, devices, classifier)
     yield from _repairs(records["notifications"], failures, devices, plant, classifier)
     yield from _cancelled(failures, plant, classifier)
+    yield from _recurred(failures)
     for number, tag in failures.loc[failures["rule"] == "detection_disputed", ["id", "tag"]].itertuples(index=False):
         yield tag, f"notification {number} is coded as announced, but {tag} seems to have failed when tried. Review it."
+
+
+def _recurred(failures: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """Failures are left out of the rate because their cause is gone. The same failure again puts that in doubt."""
+    marked = failures[(failures["mark"] == "systematic_removed") & (failures["class"] == "DU")]
+    for last in marked.drop_duplicates("tag", keep="last").itertuples():
+        later = failures[(failures["tag"] == last.tag) & (failures["date"] > last.date) & (failures["class"] == "DU")]
+        like = later["failure_mode"].isna() | pd.isna(last.failure_mode) | (later["failure_mode"] == last.failure_mode)
+        for again in later[like & (later["rule"] != "reviewed")].head(1).itertuples():
+            said = f"{last.tag} has failed again ({again.id}), though the cause of {last.id} is marked as removed."
+            yield last.tag, f"{said} Review them both."
 
 
 def _cancelled(failures: pd.DataFrame, plant: Plant, classifier: Classifier) -> Iterator[tuple[str, str]]:

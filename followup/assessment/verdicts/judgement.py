@@ -9,10 +9,10 @@ from followup.assessment.evidence.loose_ends import LooseEnd
 from followup.assessment.evidence.paper_changes import without_paper_changes
 from followup.assessment.rates.rates import Rates, rates_again
 from followup.assessment.verdicts.basis import Basis
-from followup.assessment.verdicts.habits import habit_of_bypassing
 from followup.assessment.verdicts.last_year import LastYear, Unavailability
 from followup.assessment.verdicts.models import Model, calculate_together, ranked_rates, share_together, stated_rates
 from followup.assessment.verdicts.reasons import reason, with_impairment
+from followup.assessment.verdicts.reservations import Reservation, against_the_record, habits, overdue_now
 from followup.assessment.verdicts.undecided import Doubt, doubt_in_words, fewest_decisions
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.states import Grade, urgency
@@ -91,13 +91,13 @@ class Judgement:
         return {name: untested[name] for name in doubtful if untested[name].long_run_status == "failing"}
 
     @cached_property
-    def often_bypassed(self) -> dict[str, str]:
-        """For the ok SIFs that would not be so if the last year's bypasses went on, the reason."""
-        return {
-            name: said
-            for name, verdict in self.verdicts.items()
-            if (said := habit_of_bypassing(verdict, self.evidence.outages)) and verdict.long_run_status == "ok"
-        }
+    def reservations(self) -> dict[str, Reservation]:
+        """For the SIFs that pass, and are at risk all the same."""
+        evidence = self.evidence
+        passing = {name: verdict for name, verdict in self.verdicts.items() if verdict.long_run_status == "ok"}
+        found = dict(against_the_record(self.basis_if_cleared, passing))
+        found.update(overdue_now(evidence, {name: passing[name] for name in passing if name not in self.if_untested}))
+        return found | dict(habits(passing, evidence.outages))
 
     @cached_property
     def loose_ends(self) -> dict[str, LooseEnd]:
@@ -111,8 +111,8 @@ class Judgement:
             f"the bypass log ends on {outages.now:%Y-%m-%d}, and in the year before that its bypasses took it over its "
             "limit. Import the later ones, and say which period they cover."
         )
-        habits = (name for name, verdict in self.verdicts.items() if habit_of_bypassing(verdict, outages))
-        return dict.fromkeys(habits, LooseEnd("stale", "bypasses", said))
+        stopped = dict(habits(self.verdicts, outages))
+        return dict.fromkeys(stopped, LooseEnd("stale", "bypasses", said))
 
     def _ok_by_paper(self) -> dict[str, LooseEnd]:
         """For the SIFs that are ok only by a change of the register that left records behind."""
@@ -147,7 +147,7 @@ class Judgement:
         status = self.verdicts[name].long_run_status
         if name in self.if_cleared or (name in self.evidence.perhaps_stopped and status != "failing"):
             return "undecided"
-        if name in self.often_bypassed:
+        if name in self.reservations:
             return "at_risk"
         unproved = name in self.if_untested or not self.evidence.has_test_log or name in self.loose_ends
         return "unverified" if status == "ok" and unproved else status
@@ -208,7 +208,7 @@ class Judgement:
         if self.long_run_grade(name) == "undecided":
             return " ".join(filter(None, [self._perhaps_stopped(name), self._undecided.get(name, "Otherwise:")]))
         if self.long_run_grade(name) != "unverified":
-            return self.often_bypassed.get(name, "")
+            return f"{self.reservations[name].said} Apart from that:" if name in self.reservations else ""
         if not (coverage := self.evidence.records.coverage["tests"]):
             return "It passes on paper, but there is no test log. Import one."
         if not (untested := self.if_untested.get(name)):

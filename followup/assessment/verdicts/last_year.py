@@ -92,7 +92,9 @@ class LastYear:
         return Service(
             [max(known, new), *self._proof.get(name, ())],
             self._partial.get(name, ()),
-            [*self._outages.of_tag.get(name, ()), *self._outages.of_sif.get(sif.sif, ())],
+            self._outages.while_running(
+                sif, [*self._outages.of_tag.get(name, ()), *self._outages.of_sif.get(sif.sif, ())]
+            ),
             min(new, -YEAR) if new >= 0 else new,
             self._overhauls.get(name, ()),
             self._trips.get(name, ()),

@@ -22,6 +22,7 @@ from followup.operations.workspace import Workspace, check_plant_name
 from followup.plant.errors import FollowupError, about
 from followup.plant.receipt import Receipt
 from followup.plant.register import folded
+from followup.plant.wording import listed
 from followup.store import journal
 from followup.store.receipts import load_layouts, save_layouts, save_receipts
 from followup.store.registers import load_register, load_register_history, register_version
@@ -121,6 +122,9 @@ def import_tables(
         register = import_register(state, of_register, settings, unattended, effective)
         known = load_register_history(state).ever if of_logs else register.plant
         known = known.also_calling(matched_names(state))
+        if not known.tags and (others := [name for name in journal.plant_names(connection) if name != state.plant]):
+            mistaken = f"If these logs are of {listed(others)}, withdraw this import and give --plant."
+            notices = [*notices, f"The plant '{state.plant}' has no register. {mistaken}"]
         if dry_run and register.changes:
             workspace.progress.step("Comparing the verdicts")
             preview = preview_change(state, register.changes, settings, today, effective)

@@ -17,8 +17,10 @@ from followup.ingest.layout.tables import Table
 from followup.ingest.layout.unread import as_line, reworded, unread_in, unread_lines
 from followup.ingest.logs.batch import Batch, RejectedRow
 from followup.ingest.logs.events import read_events
+from followup.ingest.logs.other_names import beyond_their_names
 from followup.ingest.logs.rows import Site, read_log
 from followup.ingest.reconcile.changes import compare
+from followup.ingest.reconcile.doubts import doubts_about
 from followup.ingest.reconcile.mending import mended
 from followup.operations.importing.summary import TableSummary, receipt_of
 from followup.plant.history import Reject
@@ -27,9 +29,17 @@ from followup.plant.matching import EVERY_SIF, unknown_names, written_subjects
 from followup.plant.receipt import Unread
 from followup.plant.register import folded
 from followup.plant.wording import counted
+from followup.store.hand_records import load_by_hand
 from followup.store.journal import State
 from followup.store.records import current_records, live_sources, save_source
-from followup.store.rejects import dismissed_names, load_rejects, save_rejects, save_repeated_rejects, settle_rejects
+from followup.store.rejects import (
+    dismissed_names,
+    load_rejects,
+    matched_names,
+    save_rejects,
+    save_repeated_rejects,
+    settle_rejects,
+)
 
 Observed = tuple[date | None, date | None]
 
@@ -91,9 +101,14 @@ class LogImport:
         dismissed = dismissed_names(state)
         unmatched = unknown_names(site.plant, log, batch.records, site.settings.tag_prefixes, dismissed)
         observed = self._period(batch, unmatched)
-        earlier = _EarlierImports(live_sources(state, log.name), digest)
+        earlier = _EarlierImports(sources := live_sources(state, log.name), digest)
         stored = current_records(state, log.name)
-        changes = compare(batch, stored, earlier.newer(stored))
+        further = [each.id for each in sources if observed[1] and each.observed_to and each.observed_to > observed[1]]
+        changes = compare(batch, stored, earlier.newer(stored), stored["source_id"].isin(further).to_numpy())
+        batch.table.contradictions += [
+            *doubts_about(log, changes, stored, site, load_by_hand(state)[1]),
+            *beyond_their_names(log, changes.records, site, {*dismissed, *matched_names(state)}),
+        ]
         on_record = [reject for reject in load_rejects(state) if reject.log == log.name]
         waiting = [reject for reject in on_record if reject.state == "open"]
         settled = mended(batch, changes, waiting) if changes.added or not earlier.identical else []

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from followup.assessment.alerts import causes
 from followup.assessment.alerts.kinds import Alert, AlertKind
 from followup.assessment.alerts.registry import checks
+from followup.assessment.evidence.idleness import STILL_IDLE
 from followup.assessment.evidence.log_flaws import Flaw, LogFlaw, differing_spans, log_flaws
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.trips import uncounted_for_idleness
@@ -177,9 +178,9 @@ def trips_while_idle(study: Study) -> Iterator[Alert]:
 @checks(AlertKind.STILL_IDLE)
 def unended_idleness(study: Study) -> Iterator[Alert]:
     """An end that was never filled in would excuse every test from then on."""
-    periods, evidence = study.evidence.records["idle_periods"], study.evidence
-    for area, start in periods[periods["end"].isna()].groupby("area")["start"].min().items():
-        if (hours := (evidence.now - start) / HOUR) > evidence.settings.stale_log_days * DAY:
+    evidence = study.evidence
+    for area, (*_, (start, end)) in sorted(evidence.idleness.by_area.items()):
+        if end == STILL_IDLE and (hours := (evidence.now - start) / HOUR) > evidence.settings.stale_log_days * DAY:
             yield AlertKind.STILL_IDLE.about(
                 area or "the plant",
                 f"It is taken to have stood idle since {start:%Y-%m-%d}, for {duration(hours)}. In that time no test "
