@@ -58,7 +58,7 @@ def test_slow_repairs_are_not_left_behind_in_the_old_group():
 
 def test_a_new_name_is_not_doubted_where_the_old_record_would_not_matter():
     after = plant([group(lambda_du=1.2e-6)], [sif(structure="XV-7", sil=1)])
-    assert changed(after, notifications=FAILURES)["verdict"] == "ok"
+    assert changed(after, tests=LATE)["verdict"] == "ok"
 
 
 def test_a_record_follows_a_tag_through_two_new_names():

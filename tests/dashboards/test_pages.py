@@ -237,7 +237,7 @@ def test_withdrawing_the_only_register_says_that_it_is_withdrawn(followup, visit
     followup("run", "--quick")
     app = visit("data")
     labelled(app.text_input, "Why it is withdrawn").set_value("The wrong plant's")
-    assert "Entry 1 is withdrawn. There is no new run." in text(ran(labelled(app.button, "Withdraw").click()))
+    assert "and sifs.csv (sifs). There is no new run." in text(ran(labelled(app.button, "Withdraw").click()))
 
 
 def test_the_table_of_all_sifs_tells_of_an_ok_one_that_has_lost_a_channel(followup, visit):

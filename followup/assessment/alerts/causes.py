@@ -1,5 +1,7 @@
 """The causes that several alerts can share, each in the words that head its finding."""
 
+from functools import partial
+
 from followup.assessment.alerts.kinds import AlertKind
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.evidence.trips import PlantTrip
@@ -14,7 +16,12 @@ MISSING_LOGS = "Logs that are missing"
 UNLOGGED = "Trouble that only a notification tells of"
 UNREAD = "Imports that wait to be read"
 
-_SHARED = {"unlogged": UNLOGGED, "unread": UNREAD, "stale": STALE_LOGS}
+_SHARED = {
+    "unlogged": UNLOGGED,
+    "unread": UNREAD,
+    "stale": STALE_LOGS,
+    "unoverhauled": "Overhauls that are not on record",
+}
 _OF_LOOSE_END = {
     "questioned": AlertKind.IMPORT_DOUBTED,
     "rejected": AlertKind.REJECTED_ROWS,
@@ -92,7 +99,7 @@ def of_verdict(study: Study, sif: str) -> str:
     judgement = study.judgement
     if (reserved := judgement.reservations.get(sif)) and judgement.long_run_grade(sif) == "at_risk":
         of_kind = {"overdue": late_tests, "group record": du_rate, "tag record": failure}
-        return outage(study, sif) if reserved.kind == "bypasses" else of_kind[reserved.kind](reserved.name)
+        return of_kind.get(reserved.kind, partial(outage, study))(reserved.name)
     if (grade := judgement.long_run_grade(sif)) != "unverified":
         return UNREVIEWED if grade == "undecided" else of_figure(study, sif)
     if sif in judgement.if_untested or not (end := judgement.loose_ends.get(sif)):

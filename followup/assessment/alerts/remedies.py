@@ -82,6 +82,8 @@ _OF_CAUSE = {
     "The demands": _FEWER_DEMANDS,
     "The DU rate": _FIND_THE_CAUSE,
     "Bypass of": _OF_KIND[AlertKind.OPERATED_OVER_LIMIT],
+    "Failure of": "Find out why it fails. See that it is repaired, and that the repair is on record.",
+    "Overhauls that": "Import them as tests of the kind 'overhaul'. If none is done, correct the overhaul interval.",
     "The register's entry": "Put the register right, log the replacement, or confirm the import.",
     "Trouble that": "Put it into the log that lacks it, or review or close the notification.",
     "Imports that wait": "Read those texts, and put right what they tell of. See 'followup show unread'. "

@@ -25,6 +25,7 @@ DEVICES = Schema(
         "exposure_h": FLOAT,
     },
 )
+_FEWEST_FAILURES = 3
 
 
 def find_devices(plant: Plant, watch: Watch, spells: pd.DataFrame, du: pd.DataFrame) -> pd.DataFrame:
@@ -54,3 +55,22 @@ def find_devices(plant: Plant, watch: Watch, spells: pd.DataFrame, du: pd.DataFr
         exposure_h=watch.revealed_hours(own),
     )
     return DEVICES.checked(table)
+
+
+def records_despite_replacements(
+    plant: Plant, watch: Watch, spells: pd.DataFrame, du: pd.DataFrame
+) -> dict[str, tuple[int, float]]:
+    """Where one device after another fails, it is the place or the model that is bad, and a like one is no cure."""
+    replacements, found = watch.records["replacements"], {}
+    failures = on_record(du)[["tag", "date"]]
+    often = failures["tag"].value_counts().loc[lambda counts: counts >= _FEWEST_FAILURES].index
+    for tag, own in replacements[replacements["tag"].isin(often.intersection(list(plant.tags)))].groupby("tag"):
+        models = own.loc[own["model"] != ""]
+        other = models[models["model"] != models["model"].shift(fill_value=plant.tags[tag].model)]
+        spell = spells[(spells["tag"] == tag) & spells["current"]]
+        since = max([*spell["start"], *other["date"]])
+        days = failures.loc[(failures["tag"] == tag) & (failures["date"].dt.normalize() > since), "date"].dt.normalize()
+        devices = own["date"].dt.normalize().searchsorted(days)
+        if len(days) >= _FEWEST_FAILURES and len(set(devices)) > 1:
+            found[tag] = len(days), float(watch.revealed_hours(spell.assign(start=since)).sum())
+    return found

@@ -8,7 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from followup.assessment.evidence.by_hand import apply_repairs
-from followup.assessment.evidence.devices import find_devices
+from followup.assessment.evidence.devices import find_devices, records_despite_replacements
 from followup.assessment.evidence.due import due_list
 from followup.assessment.evidence.exposure import GroupEvidence, ProofTestCount, Watch
 from followup.assessment.evidence.failures import find_failures, real_failures
@@ -194,6 +194,11 @@ class Evidence:
         return find_devices(self.plant, self.watch, self.spells, self.du)
 
     @cached_property
+    def records_despite_replacements(self) -> dict[str, tuple[int, float]]:
+        """Each tag's failures and exposure since its last change of model, where new devices have gone on failing."""
+        return records_despite_replacements(self.plant, self.watch, self.spells, self.du)
+
+    @cached_property
     def groups(self) -> dict[str, GroupEvidence]:
         return self.watch.by_group(list(self.plant.groups), self.spells, self.du)
 
@@ -290,6 +295,14 @@ class Evidence:
             if self.has_test_log
             else self.practice
         )
+
+    @cached_property
+    def practice_if_never_overhauled(self) -> Practice | None:
+        """The same, if the overhauls that the log lacks were not done."""
+        coverage = self.records.coverage["tests"]
+        if not coverage or all(group.test_coverage == 1 for group in self.plant.groups.values()):
+            return None
+        return replace(self.practice, lateness=replace(self.achieved, logs_overhauls=True).lateness(coverage.end))
 
     @cached_property
     def trips(self) -> pd.DataFrame:

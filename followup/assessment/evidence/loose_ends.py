@@ -45,6 +45,7 @@ class LooseEnd(NamedTuple):
         "unread",
         "idle",
         "stale",
+        "unoverhauled",
         "unrepaired",
         "retired",
         "redrawn",

@@ -22,6 +22,7 @@ from followup.plant.wording import DEGRADED, listed
 Spell = tuple[float, float]
 # Hours. A permit that follows so closely on the last is for the same bypass.
 _RENEWED_WITHIN = 1
+_REMEMBERED = 3 * YEAR
 _NEAR = pd.Timedelta(days=7)
 
 
@@ -135,6 +136,10 @@ class Outages:
         self.of_sif = _spells([of_sifs[["sif", "start", "end"]]], now)
         self.of_tag = _spells([of_tags[["tag", "start", "end"]], repairs[["tag", "date", "ended"]]], now)
         self.bypassed = _spells([of_tags[["tag", "start", "end"]]], now)
+        # The time to repair a DU failure is in the figure as operated. These are in no figure of the long run.
+        detected = repairs.loc[repairs["class"] == "DD", ["tag", "date", "ended"]]
+        self._beside_the_figure = _spells([of_tags[["tag", "start", "end"]], detected], now, _REMEMBERED)
+        self._of_sif_remembered = _spells([of_sifs[["sif", "start", "end"]]], now, _REMEMBERED)
         self._failed = set(repairs.loc[repairs["ended"].isna(), "tag"])
 
     def while_running(self, sif: Sif, spells: list[Spell]) -> list[Spell]:
@@ -151,14 +156,26 @@ class Outages:
         spells = {tag: self.of_tag[tag] for tag in sif.tags if tag in self.of_tag}
         spells |= {sif.sif: self.of_sif[sif.sif]} if sif.sif in self.of_sif else {}
         running = {name: own for name in spells if (own := self.while_running(sif, spells[name]))}
-        hours = {name: sum(min(end, 0) - max(start, -YEAR) for start, end in own) for name, own in running.items()}
+        hours = {name: sum(map(hours_in_last_year, own)) for name, own in running.items()}
         return max(hours, key=hours.__getitem__, default=None)
 
-    def defeats(self, sif: Sif) -> list[float]:
-        """How many hours it lasted, each time in the last year that bypasses left a running SIF unable to act."""
-        own = {tag: self.while_running(sif, self.bypassed[tag]) for tag in sif.tags if tag in self.bypassed}
-        whole = self.while_running(sif, self.of_sif.get(sif.sif, []))
-        edges = {min(max(edge, -YEAR), 0) for spells in (whole, *own.values()) for spell in spells for edge in spell}
+    def episodes(self, sif: Sif) -> list[Spell]:
+        """Each stretch of the last year in which any of its tags was out of action, shortest first."""
+        found: list[Spell] = []
+        own = [spell for tag in sif.tags for spell in self.of_tag.get(tag, ())]
+        for start, end in sorted(self.while_running(sif, own)):
+            if found and start - found[-1][1] <= _RENEWED_WITHIN:
+                found[-1] = found[-1][0], max(end, found[-1][1])
+            else:
+                found.append((start, end))
+        return sorted(found, key=hours_in_last_year)
+
+    def defeats(self, sif: Sif, within: float) -> list[float]:
+        """The hours of each time that bypasses or detected failures left a running SIF unable to act."""
+        known = self._beside_the_figure
+        own = {tag: self.while_running(sif, known[tag]) for tag in sif.tags if tag in known}
+        whole = self.while_running(sif, self._of_sif_remembered.get(sif.sif, []))
+        edges = {min(max(edge, -within), 0) for spells in (whole, *own.values()) for spell in spells for edge in spell}
         hours: list[float] = []
         ended = -np.inf
         for start, end in pairwise(sorted(edges)):
@@ -185,17 +202,21 @@ class Outages:
         )
 
 
+def hours_in_last_year(spell: Spell) -> float:
+    return min(spell[1], 0) - max(spell[0], -YEAR)
+
+
 def _lasts(spells: Iterable[Spell], until: float = 0) -> bool:
     return any(start < until <= end for start, end in spells)
 
 
-def _spells(tables: Iterable[pd.DataFrame], now: pd.Timestamp) -> dict[str, list[Spell]]:
+def _spells(tables: Iterable[pd.DataFrame], now: pd.Timestamp, within: float = YEAR) -> dict[str, list[Spell]]:
     """From tables of name, start and end."""
     spells = defaultdict(list)
     for table in tables:
         names, starts, ends = (table[column] for column in table)
         first, last = (starts - now) / HOUR, ((ends - now) / HOUR).fillna(np.inf)
-        recent = last > -YEAR
+        recent = last > -within
         for name, start, end in zip(names[recent].tolist(), first[recent].tolist(), last[recent].tolist(), strict=True):
             spells[name].append((start, end))
     return dict(spells)

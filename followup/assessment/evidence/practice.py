@@ -60,6 +60,7 @@ class Achieved:
     records: Records
     devices: pd.DataFrame
     grace: float
+    logs_overhauls: bool = False
 
     @property
     def _plant(self) -> Plant:
@@ -212,7 +213,7 @@ def _last_gaps(record: Achieved, kind: TestKind) -> tuple[Array, Array, Array]:
     logged = in_hours([coverage.gaps[-1].end if coverage.gaps else coverage.start])
     latest = np.fmax(in_hours(record.devices["new"]), logged)
     np.fmax.at(latest, rows, hours)
-    if kind == "overhaul":
+    if kind == "overhaul" and not record.logs_overhauls:
         # Many plants log no overhauls, so only a tag that has one on record can be late for the next.
         tests = record.records["tests"]
         latest[~record.devices.index.isin(tests.loc[tests["kind"] == "overhaul", "tag"])] = np.nan

@@ -30,6 +30,7 @@ _HANDED_ON = (
 _FOR_NOW = r"(?i)\b(?:until|till|pending|temporar\w*|for now|inntil|midlertidig\w*|bis zu[mr]|vorübergehend)\b"
 # A notification is often written some days after the event.
 _NEAR = pd.Timedelta(days=7)
+_COMMISSIONING = pd.Timedelta(days=90)
 _FORGOTTEN = np.timedelta64(365, "D")
 
 
@@ -43,8 +44,19 @@ def unlogged(
     yield from _repairs(records["notifications"], failures, devices, plant, classifier)
     yield from _cancelled(failures, plant, classifier)
     yield from _recurred(failures)
+    yield from _from_commissioning(failures, devices)
     for number, tag in failures.loc[failures["rule"] == "detection_disputed", ["id", "tag"]].itertuples(index=False):
         yield tag, f"notification {number} is coded as announced, but {tag} seems to have failed when tried. Review it."
+
+
+def _from_commissioning(failures: pd.DataFrame, devices: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """A failure from before `in_service` is taken for the old device's. Just before it, it may be the new one's."""
+    waiting = failures[failures["open"] & failures["dangerous"] & failures["restored"].isna()]
+    own = devices.reindex(waiting["tag"]).set_axis(waiting.index)
+    early = (own["new"] - waiting["date"]).between(pd.Timedelta(0), _COMMISSIONING, inclusive="right")
+    for each in waiting[early & own["replaced"].isna() & ~(own["last_proof_test"] > waiting["date"])].itertuples():
+        said = f"notification {each.id} tells of a failure of {each.tag} just before it entered service, and is open."
+        yield each.tag, f"{said} Record its repair, or a passed test."
 
 
 def _recurred(failures: pd.DataFrame) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from followup.assessment.evidence.evidence import Evidence
+from followup.assessment.evidence.outages import Spell
 from followup.assessment.evidence.periods import HOUR
 from followup.assessment.verdicts.models import Model
 from followup.plant.register import Sif
@@ -48,11 +49,15 @@ class LastYear:
         found = dict(zip(cases, pfds_as_served(list(cases.values())), strict=True))
         return {sif.sif: Unavailability(*found.get(sif.sif, ())) for sif, _ in sifs}
 
-    def lost_hours(self, sif: Sif, model: Model) -> float:
-        """What its bypasses and repairs have added to the last year's hours without protection."""
+    def lost_hours(self, sif: Sif, model: Model, forgiven: Spell = (0, 0)) -> float:
+        """What its bypasses and repairs have added to the last year's hours without protection, but for a stretch."""
         if not self._outages.longest(sif):
             return 0.0
-        service = self._assumed(sif)
+        first, last = forgiven
+        service = {
+            number: replace(each, outages=[(start, end) for start, end in each.outages if start < first or end > last])
+            for number, each in self._assumed(sif).items()
+        }
         sound = {number: replace(each, outages=()) for number, each in service.items()}
         cases = [Served(model.actual, each, -YEAR, 0.0, model.means) for each in (service, sound)]
         (_, with_), (_, without) = pfds_as_served(cases)

@@ -122,7 +122,7 @@ def reason(verdict: Verdict, calculator: Calculator) -> str:
     if not verdict.upper_meets:
         sentences.append(_largest_share(verdict, measure))
     if missed and not meets(verdict.model.design(measure), limit):
-        sentences.append("It misses that limit at design rates too.")
+        sentences.append("It misses that limit at the design's failure rates too.")
     sentences = [*sentences, *architecture] if missed else [*architecture, *sentences]
     if verdict.needs_allocation:
         busy = f"It is in high demand, at about {plain(verdict.demand.rate, 2)} a year, but was designed for low."
@@ -133,6 +133,8 @@ def reason(verdict: Verdict, calculator: Calculator) -> str:
         lacking = [*_over_limits(verdict, if_high), *_short_architecture(verdict, if_high, calculator)]
         outlook = f"would fail there: {'; '.join(lacking)}" if lacking else "would meet its target there"
         sentences.insert(0 if lacking else len(sentences), f"It is drifting toward high demand, and {outlook}.")
+    if status == "ok" and verdict.sil_achieved < required.sil:
+        sentences.append(f"But {required.basis} asks for {sil_name(required.sil)}, which it does not reach.")
     longest = max(calculator.elements[tag].test_interval for tag in verdict.sif.tags)
     if required.measure == "pfd" and longest >= longest_interval(verdict.demand.rate):
         sentences.append(

@@ -126,6 +126,9 @@ def long_bypasses(study: Study) -> Iterator[Alert]:
     table = table[~(table["end"] < now - YEAR * HOUR)]
     hours = (elapsed(table["end"].fillna(now), settings.timezone) - elapsed(table["start"], settings.timezone)) / HOUR
     table = table.assign(hours=hours)
+    for start, end in study.evidence.idleness.of_area(""):
+        # One that began and ended while the whole plant stood idle left nothing unprotected.
+        table = table[~((table["start"] >= start) & (table["end"].dt.normalize() <= end))]
     for subject, spells in table[table["hours"] > settings.long_bypass_hours].groupby("subject"):
         worst = max(spells.itertuples(), key=lambda spell: (pd.isna(spell.end), spell.hours))
         why = f" Reason given: {worst.reason.rstrip('.')}." if worst.reason else ""
