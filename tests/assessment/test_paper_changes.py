@@ -2,10 +2,16 @@
 
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import pairwise
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from followup.assessment.assess import assess
 from followup.plant.register import Tag
+from followup.plant.register_history import Version, corrections, history_of
+from followup.plant.settings import Settings
 from tests.support import TEN_YEARS, YEAR, demand, every, group, history, near, notification, plant, row, sif, views
 
 DAY = date(2023, 12, 1)
@@ -219,3 +225,51 @@ def test_a_short_exported_bypass_does_not_end_a_later_one_that_was_entered(follo
     followup.load("bypasses.csv", "tag,start,end\nPT-1,2024-12-01 08:00,2024-12-01 11:00\n")
     followup("record", "bypass", "PT-1", "--start", f"2024-12-01 {start}")
     assert {each["sif"]: each["can_act"] for each in followup.assessed("sifs")}["SIF-1"] == can_act
+
+
+EDITS = st.tuples(
+    st.sampled_from(["rename", "alias", "regroup", "delete", "start", "rename SIF"]), st.integers(0, 3), st.booleans()
+)
+
+
+def edited(tables, kind, place, step):
+    """The SIF's valve is the first of the tags."""
+    tags, ((name, own),) = dict(tables["tags"]), tables["sifs"].items()
+    old, groups = list(tags)[place % len(tags)], tables["groups"]
+    if kind in ("rename", "alias"):
+        new = {"tag": f"New-{step}"} | ({"aliases": [old, *tags[old].get("aliases", ())]} if kind == "alias" else {})
+        tags = {entry["tag"]: entry for entry in (each | new if each["tag"] == old else each for each in tags.values())}
+    elif kind == "regroup":
+        groups = groups | {f"G{step}": groups["valves"] | {"group": f"G{step}"}}
+        tags[old] = tags[old] | {"group": f"G{step}"}
+    elif kind == "delete" and place % len(tags):
+        del tags[old]
+    elif kind == "start":
+        tags[old] = tags[old] | {"in_service": "2023-09-01T00:00:00"}
+    name = f"SIF-{step + 10}" if kind == "rename SIF" else name
+    return {"groups": groups, "tags": tags, "sifs": {name: own | {"sif": name, "final_elements": next(iter(tags))}}}
+
+
+@settings(max_examples=25)
+@given(st.lists(EDITS, min_size=1, max_size=2), st.sampled_from(["late", "failing", "busy", "bypassed"]))
+def test_no_two_changes_on_paper_make_a_troubled_sif_ok(edits, trouble):
+    register = plant(
+        [group(lambda_du=1.2e-6)], [sif(sil=2)], [Tag(tag=f"XV-{each}", group="valves") for each in (2, 3, 4)]
+    )
+    versions = [Version(0, None, register.model_dump(mode="json", exclude_defaults=True))]
+    for step, (kind, place, dated) in enumerate(edits, 1):
+        # With a date, a new start of service says that the device is new.
+        day = date(2023, 9 + step, 1) if dated and kind != "start" else None
+        versions.append(Version(step, day, edited(versions[-1].tables, kind, place, step)))
+    logs = {
+        "tests": (LATE if trouble == "late" else ON_TIME)
+        + [each for n in (2, 3, 4) for each in every(12, f"XV-{n}", last="2023-06-01")],
+        "notifications": FAILURES * (trouble == "failing"),
+        "demands": [demand(f"{year}-0{month}-10") for year in (2022, 2023) for month in (2, 5, 8)]
+        * (trouble == "busy"),
+        "bypasses": [{"tag": "XV-1", "start": "2023-09-15"}] * (trouble == "bypassed"),
+    }
+    registers = history_of(versions)
+    made = [each for old, new in pairwise(versions) if not new.effective for each in corrections(old, new)]
+    record = replace(history(observed=TEN_YEARS, **logs), earlier_registers=registers.earlier, corrections=made)
+    assert set(assess(registers.current, record, Settings()).judgement.grades.values()) != {"ok"}

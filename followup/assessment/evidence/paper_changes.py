@@ -5,7 +5,7 @@ right if the plant was so. A SIF that is ok only by such a change waits for some
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -38,12 +38,11 @@ class Undone(NamedTuple):
     changes: list[PaperChange]
     evidence: Evidence
 
-    def behind(self, plant: Plant, sif: Sif) -> PaperChange | None:
+    def behind(self, name: str) -> PaperChange | None:
         """The change that bears most directly on a SIF."""
-        own, groups = (
-            {*plant.chain_tags(sif), *(each.sif for each in plant.chain(sif))},
-            self.evidence.groups_behind(sif.sif),
-        )
+        plant = self.evidence.plant
+        own = {part for sif in plant.chain(plant.sifs[name]) for part in (sif.sif, *sif.tags)}
+        groups = self.evidence.groups_behind(name)
         direct = (each for each in self.changes if each.name in own)
         return next(direct, None) or next((each for each in self.changes if groups.intersection(each.groups)), None)
 
@@ -53,7 +52,8 @@ def without_paper_changes(evidence: Evidence) -> Undone | None:
     if not history.earlier_registers and not history.corrections:
         return None
     undoing = _Undoing(evidence, list(evidence.registers.plants), dict(history.matched))
-    if not (changes := [*undoing.dated(), *undoing.undated()]):
+    # A correction may have made a new name look like a new device.
+    if not (changes := [*undoing.dated(), *undoing.undated(), *undoing.dated()]):
         return None
     earlier = [(day, plant) for (day, _), plant in zip(history.earlier_registers, undoing.plants, strict=False)]
     undone = replace(history, earlier_registers=earlier, corrections=(), matched=undoing.matched)
@@ -68,6 +68,8 @@ class _Undoing:
     plants: list[Plant]
     matched: dict[str, str]
     _old_names: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _tags: dict[str, Tag] = field(default_factory=dict)
+    _sifs: dict[str, Sif] = field(default_factory=dict)
 
     def dated(self) -> Iterator[PaperChange]:
         for place, day in reversed(list(enumerate(self.evidence.registers.changed_on))):
@@ -100,51 +102,55 @@ class _Undoing:
         self.matched.update({name: new for name, own in self.matched.items() if own == old} | {folded(old): new})
 
     def undated(self) -> Iterator[PaperChange]:
-        made, now = self.evidence.history.corrections, self.plants[-1]
-        tags: dict[str, Tag] = {}
-        sifs: dict[str, Sif] = {}
+        made, now, renamed = self.evidence.history.corrections, self.plants[-1], self._renamed()
         for number, name, before, after in regroupings(made):
             if name in now.tags and before in now.groups:
-                tags[name] = now.tags[name].model_copy(update={"group": before})
-                yield PaperChange(
-                    name, (before, after), f"import {number} moved {name} out of {before} for all time", _DATE_IT
-                )
-        renamed = self._renamed()
+                self._tags[name] = now.tags[name].model_copy(update={"group": before})
+                what = f"import {number} moved {name} out of {before} for all time"
+                yield PaperChange(name, (before, after), what, _DATE_IT)
         for number, (table, name, was, entry) in reversed(made):
-            if was is None:
-                continue
-            if entry is None and name in renamed:
+            if was and not entry and name in renamed:
                 yield from self._under_old_names(number, [name], renamed[name])
-            elif entry is None and table == "tags" and folded(name) in self._lost and was["group"] in now.groups:
-                tags[name] = Tag.model_validate(was)
-                yield PaperChange(
-                    name, (was["group"],), f"import {number} took {name} and its record out of the register", _DATE_IT
-                )
-            elif entry and table == "tags" and name in now.tags:
-                yield from self._under_old_names(number, was.get("aliases", ()), name)
-                tag = tags.get(name, now.tags[name])
-                if dates := self._longer_service(Tag.model_validate(was), tag):
-                    tags[name] = tag.model_copy(update=dates)
-                    remedy = f"For a new device, put the date back and log the replacement. {_OR_CONFIRM}"
-                    yield PaperChange(name, (tag.group,), f"import {number} cut short the service of {name}", remedy)
-            elif entry and name in now.sifs and self._hides_trips(was.get("area", ""), now.sifs[name]):
-                sifs[name] = now.sifs[name].model_copy(update={"area": was.get("area", "")})
-                yield PaperChange(name, (), f"import {number} moved {name} to an area that has stood idle", _DATE_IT)
-        self.plants[:] = [_with(plant, tags, sifs, now) for plant in self.plants]
+            elif was and table == "tags":
+                yield from (self._revised_tag if entry else self._deleted_tag)(number, Tag.model_validate(was))
+            elif was and entry:
+                yield from self._moved_sif(number, Sif.model_validate(was))
+        self.plants[:] = [_with(plant, self._tags, self._sifs, now) for plant in self.plants]
+
+    def _deleted_tag(self, number: int, was: Tag) -> Iterator[PaperChange]:
+        if folded(was.tag) in self._lost and was.group in self.plants[-1].groups:
+            self._tags[was.tag] = was
+            what = f"import {number} took {was.tag} and its record out of the register"
+            yield PaperChange(was.tag, (was.group,), what, _DATE_IT)
+
+    def _revised_tag(self, number: int, was: Tag) -> Iterator[PaperChange]:
+        name = self.matched.get(folded(was.tag)) or self.plants[-1].tag_named(was.tag) or was.tag
+        if tag := self.plants[-1].tags.get(name):
+            yield from self._under_old_names(number, was.aliases, name)
+            if dates := self._longer_service(was, tag := self._tags.get(name, tag)):
+                self._tags[name] = tag.model_copy(update=dates)
+                remedy = f"For a new device, put the date back and log the replacement. {_OR_CONFIRM}"
+                yield PaperChange(name, (tag.group,), f"import {number} cut short the service of {name}", remedy)
+
+    def _moved_sif(self, number: int, was: Sif) -> Iterator[PaperChange]:
+        sif = self.plants[-1].sifs.get(was.sif)
+        if sif and sif.area and sif.area != was.area and sif.area in self.evidence.idleness.by_area:
+            self._sifs[sif.sif] = sif.model_copy(update={"area": was.area})
+            yield PaperChange(sif.sif, (), f"import {number} moved {sif.sif} to an area that has stood idle", _DATE_IT)
 
     def _renamed(self) -> dict[str, str]:
         """What the corrections took out of the register, with what stands in its place today."""
-        now, found = self.plants[-1], dict[str, str]()
+        now = self.plants[-1]
         of_sifs = [each for each in self.evidence.history.corrections if each.change.table == "sifs"]
         gone = [Sif.model_validate(was) for _, (_, _, was, entry) in of_sifs if was and not entry]
         new = [now.sifs[name] for _, (_, name, was, _) in of_sifs if not was and name in now.sifs]
-        found |= new_names(gone, new)
+        found = new_names(gone, new)
         for _, (_, _, was, entry) in of_sifs:
             if was and entry:
                 found |= dict(_in_each_others_place(Sif.model_validate(was), Sif.model_validate(entry)))
         return {old: new for old, new in found.items() if new in now.tags or new in now.sifs}
 
-    def _under_old_names(self, number: int, names: list[str], own: str) -> Iterator[PaperChange]:
+    def _under_old_names(self, number: int, names: Iterable[str], own: str) -> Iterator[PaperChange]:
         groups = (self.plants[-1].tags[own].group,) if own in self.plants[-1].tags else ()
         for name in (name for name in names if folded(name) in self._lost):
             self._call(name, own)
@@ -164,9 +170,6 @@ class _Undoing:
             ):
                 dates["out_of_service"] = was.out_of_service
         return dates
-
-    def _hides_trips(self, area: str, sif: Sif) -> bool:
-        return area != sif.area and sif.area in self.evidence.idleness.by_area
 
     @cached_property
     def _lost(self) -> set[str]:

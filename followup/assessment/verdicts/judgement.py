@@ -1,31 +1,22 @@
 """All the verdicts of a plant."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 
 from followup.assessment.evidence.evidence import Evidence
 from followup.assessment.evidence.loose_ends import LooseEnd
-from followup.assessment.evidence.paper_changes import without_paper_changes
-from followup.assessment.evidence.practice import Practice
 from followup.assessment.rates.rates import Rates, rates_again
 from followup.assessment.verdicts.basis import Basis
 from followup.assessment.verdicts.last_year import LastYear, Unavailability
 from followup.assessment.verdicts.models import Model, calculate_together, ranked_rates, share_together, stated_rates
 from followup.assessment.verdicts.reasons import reason, with_impairment
-from followup.assessment.verdicts.reservations import (
-    Reservation,
-    against_the_record,
-    habits,
-    overdue_now,
-    short_of_a_channel,
-    unshielded,
-)
+from followup.assessment.verdicts.reservations import Reservation, reservations
 from followup.assessment.verdicts.undecided import Doubt, doubt_in_words, fewest_decisions
+from followup.assessment.verdicts.unproved import failing_by, habits_unwatched, ok_by_paper, overhauls_unlogged
 from followup.assessment.verdicts.verdict import Verdict
 from followup.plant.states import Grade, urgency
-from followup.plant.wording import figure, listed, spoken
+from followup.plant.wording import figure, listed
 
 
 def _models(verdicts: Iterable[Verdict]) -> Iterator[Model]:
@@ -87,79 +78,21 @@ class Judgement:
     @cached_property
     def if_untested(self) -> dict[str, Verdict]:
         """For the ok SIFs that fail if no test has been done since the test log ended."""
-        return self._failing_by(self.evidence.practice_if_untested)
-
-    def _failing_by(self, assumed: Practice) -> dict[str, Verdict]:
-        logged = self.evidence.practice
-        later = {tag for tag, lateness in assumed.lateness.items() if lateness != logged.lateness.get(tag)}
-        doubtful = [
-            name
-            for name, verdict in self.verdicts.items()
-            if later
-            and verdict.long_run_status == "ok"
-            and not later.isdisjoint(self.evidence.plant.chain_tags(verdict.sif))
-        ]
-        then = replace(self.basis, practice=assumed).verdicts(doubtful)
-        return {name: then[name] for name in doubtful if then[name].long_run_status == "failing"}
+        return failing_by(self.evidence.practice_if_untested, self.basis, self.verdicts)
 
     @cached_property
     def reservations(self) -> dict[str, Reservation]:
-        """For the SIFs that pass, and are at risk all the same."""
-        evidence = self.evidence
-        passing = {name: verdict for name, verdict in self.verdicts.items() if verdict.long_run_status == "ok"}
-        return dict(
-            chain(
-                against_the_record(evidence, self.basis_if_cleared, passing),
-                overdue_now(evidence, {name: passing[name] for name in passing if name not in self.if_untested}),
-                unshielded(passing, self.verdicts),
-                short_of_a_channel(evidence, passing),
-                habits(passing, evidence.outages, evidence.settings.long_bypass_hours),
-            )
-        )
+        return reservations(self.evidence, self.basis_if_cleared, self.verdicts, self.if_untested)
 
     @cached_property
     def loose_ends(self) -> dict[str, LooseEnd]:
-        return self._overhauls_unlogged() | self._habits_unwatched() | self.evidence.loose_ends | self._ok_by_paper()
+        evidence, verdicts = self.evidence, self.verdicts
+        found = overhauls_unlogged(evidence, self.basis, verdicts) | habits_unwatched(evidence, verdicts)
+        on_paper = ok_by_paper(evidence, verdicts, self._grades_on) if self.heeds_paper_changes else {}
+        return found | evidence.loose_ends | on_paper
 
-    def _overhauls_unlogged(self) -> dict[str, LooseEnd]:
-        """Many plants log no overhauls. That is no lapse, but neither can a SIF be ok by them."""
-        assumed, found = self.evidence.practice_if_never_overhauled, {}
-        for name, verdict in self._failing_by(assumed).items() if assumed else ():
-            then = figure(verdict.required.measure, verdict.figure(verdict.required))
-            said = f"the overhauls that it counts on are not on record. With none it fails, at {then}. Log them."
-            found[name] = LooseEnd("unoverhauled", "tests", said)
-        return found
-
-    def _habits_unwatched(self) -> dict[str, LooseEnd]:
-        """A habit of bypassing is not cured by a log that has stopped."""
-        if not (outages := self.evidence.outages_when_log_ended):
-            return {}
-        said = (
-            f"the bypass log ends on {outages.now:%Y-%m-%d}, and in the year before that its bypasses took it over its "
-            "limit. Import the later ones, and say which period they cover."
-        )
-        stopped = dict(habits(self.verdicts, outages, self.evidence.settings.long_bypass_hours))
-        return dict.fromkeys(stopped, LooseEnd("stale", "bypasses", said))
-
-    def _ok_by_paper(self) -> dict[str, LooseEnd]:
-        """For the SIFs that are ok only by a change of the register that left records behind."""
-        if not (undone := self.heeds_paper_changes and without_paper_changes(self.evidence)):
-            return {}
-        plant, found = self.evidence.plant, {}
-        touched = {
-            name: change
-            for name, verdict in self.verdicts.items()
-            if verdict.status == "ok"
-            and name not in self.evidence.loose_ends
-            and (change := undone.behind(plant, verdict.sif))
-        }
-        if touched:
-            other = Judgement(undone.evidence, rates_again(self.rates, undone.evidence), heeds_paper_changes=False)
-            for name, change in touched.items():
-                if (grade := other.grade(name)) != "ok":
-                    said = f"{change.what}. Without that change its verdict is '{spoken(grade)}'. {change.remedy}"
-                    found[name] = LooseEnd("redrawn", change.name, said)
-        return found
+    def _grades_on(self, evidence: Evidence) -> Callable[[str], Grade]:
+        return Judgement(evidence, rates_again(self.rates, evidence), heeds_paper_changes=False).grade
 
     @cached_property
     def typical_of(self) -> dict[str, str]:

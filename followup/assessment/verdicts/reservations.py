@@ -1,8 +1,9 @@
 """What puts a SIF at risk although its figure passes. None of it changes a figure, or the `status`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from followup.assessment.evidence.evidence import Evidence
@@ -34,6 +35,23 @@ Verdicts = Mapping[str, Verdict]
 Found = Iterator[tuple[str, Reservation]]
 
 
+def reservations(
+    evidence: Evidence, basis: Basis, verdicts: Verdicts, stale: Collection[str]
+) -> dict[str, Reservation]:
+    """`basis` has the settled failures alone. The `stale` SIFs may have been tested since the log ended."""
+    passing = {name: verdict for name, verdict in verdicts.items() if verdict.long_run_status == "ok"}
+    # Of several, the last is said.
+    return dict(
+        chain(
+            _against_the_record(evidence, basis, passing),
+            _overdue_now(evidence, {name: passing[name] for name in passing if name not in stale}),
+            _unshielded(passing, verdicts),
+            _short_of_a_channel(evidence, passing),
+            habits(passing, evidence.outages, evidence.settings.long_bypass_hours),
+        )
+    )
+
+
 def _room(verdict: Verdict) -> float:
     """The share of the time without protection that its limit leaves. All of it, for a SIF that is judged by PFH."""
     required = verdict.required
@@ -57,7 +75,7 @@ def habits(verdicts: Verdicts, outages: Outages, long_hours: float) -> Found:
                 break
 
 
-def short_of_a_channel(evidence: Evidence, verdicts: Verdicts) -> Found:
+def _short_of_a_channel(evidence: Evidence, verdicts: Verdicts) -> Found:
     """A redundant SIF can act with a channel out, but not with the integrity that it was designed for."""
     outages, last_year = evidence.outages, cache(lambda: LastYear(evidence))
     for name, verdict in verdicts.items():
@@ -74,7 +92,7 @@ def short_of_a_channel(evidence: Evidence, verdicts: Verdicts) -> Found:
             yield name, Reservation("outages", name, said)
 
 
-def unshielded(passing: Verdicts, verdicts: Verdicts) -> Found:
+def _unshielded(passing: Verdicts, verdicts: Verdicts) -> Found:
     """While the SIF before it cannot act, a SIF of a chain gets all of that one's demands."""
     for name, verdict in passing.items():
         if (first := verdicts.get(verdict.sif.demanded_by or "")) and not first.can_act:
@@ -88,7 +106,7 @@ def unshielded(passing: Verdicts, verdicts: Verdicts) -> Found:
                 yield name, Reservation("outages", first.sif.sif, said)
 
 
-def overdue_now(evidence: Evidence, verdicts: Verdicts) -> Found:
+def _overdue_now(evidence: Evidence, verdicts: Verdicts) -> Found:
     """The long run forgives a first late test, or one put off by an idle period or a new interval. Today does not."""
     due, coverage = evidence.due, evidence.records.coverage["tests"]
     # What fell due after the log ended may have been done.
@@ -110,7 +128,7 @@ def overdue_now(evidence: Evidence, verdicts: Verdicts) -> Found:
             yield verdict.sif.sif, Reservation("overdue", evidence.plant.tags[tags[0]].group, said)
 
 
-def against_the_record(evidence: Evidence, basis: Basis, verdicts: Verdicts) -> Found:
+def _against_the_record(evidence: Evidence, basis: Basis, verdicts: Verdicts) -> Found:
     """A low design rate is a strong prior, and can hold the estimate far below what the failures show.
 
     Where the settled failures alone rule out the rate in use, a SIF must also pass at failures over exposure.
