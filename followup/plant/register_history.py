@@ -150,7 +150,9 @@ def history_of(versions: Sequence[Version], acceptances: Sequence[Acceptance] = 
             continue
         changes = [_beside(standing, change) for change in changes_between(old.tables, new.tables)]
         for tables in spells[first:-1]:
-            for change in changes:
+            # A new name is of no account for the time before the SIF had the old one.
+            unborn = {("sifs", name) for was, name in renamed_by(changes).items() if was not in tables["sifs"]}
+            for change in (each for each in changes if (each.table, each.name) not in unborn):
                 _apply(change, tables[change.table])
         old, spells[-1] = new, _copy(new.tables)
         for each in standing.values():
@@ -163,6 +165,13 @@ def history_of(versions: Sequence[Version], acceptances: Sequence[Acceptance] = 
         if (entry := old.tables.get(each.table, {}).get(each.name)) and entry.get(_INTERVAL) != each.hours
     ]
     return RegisterHistory(plants[-1], list(zip(starts, plants, strict=False)), differing)
+
+
+def renamed_by(changes: Sequence[Change]) -> dict[str, str]:
+    """The SIFs that these changes remove, each with the one that they add in its place."""
+    of_sifs = [each for each in changes if each.table == "sifs"]
+    gone = [Sif.model_validate(each.before) for each in of_sifs if not each.after]
+    return new_names(gone, [Sif.model_validate(each.after) for each in of_sifs if gone and not each.before])
 
 
 def _with_interval(entry: Mapping[str, Any], hours: float | None) -> dict[str, Any]:

@@ -816,3 +816,68 @@ def test_a_long_text_on_a_sheet_of_its_own_is_not_passed_over_if_it_tells_of_a_f
     listed = ["Notification|Tag|Date|Description", "10000009|XV-2|2024-12-01|Paint damaged"]
     plant.load("iw29.xlsx", workbook(Notifications=listed, Texts=["Notification|Line|Text", f"10000009|1|{text}"]))
     assert unverified(plant) == sifs
+
+
+@pytest.fixture
+def two_valves(followup):
+    sifs = (
+        "sif,sil_target,design_demand_rate,sensors,final_elements\nSIF-1,1,0.1/y,PT-1,XV-1\nSIF-2,1,0.1/y,PT-2,XV-2\n"
+    )
+    followup.register(sifs=sifs)
+    return followup
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "sifs"),
+    [
+        ("bypasses.csv", 'tag,start,end,reason\nXV-1,2024-12-01,,"One key, blocks XV-2 too"', ["SIF-2"]),
+        ("bypasses.csv", 'tag,start,end,reason\nXV-1,2024-12-01,2024-12-01,"One key, blocks XV-2 too"', []),
+        (
+            "notifications.csv",
+            "id,tag,date,description,class\n1,PT-1,2024-12-01,XV-2 did not close on trip,NA",
+            ["SIF-2"],
+        ),
+        (
+            "notifications.csv",
+            "id,tag,date,description,class\n1,XV-1,2024-12-01,Actuator borrowed from XV-2,NA",
+            ["SIF-2"],
+        ),
+        ("notifications.csv", "id,tag,date,description,class\n1,XV-1,2024-12-01,Painted together with XV-2,NA", []),
+        ("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Full stroke of XV-1", ["SIF-2"]),
+        ("more.csv", f"{HEADER}XV-2,2024-12-01,pass,Full stroke of XV-1 and XV-2", []),
+    ],
+)
+def test_a_row_that_tells_against_another_tag_holds_that_one_back(two_valves, name, rows, sifs):
+    two_valves.load("tests.csv", HEADER + PASSES)
+    two_valves.load(name, f"{rows}\n")
+    assert [name for name, grade in two_valves.assessment().judgement.grades.items() if grade == "unverified"] == sifs
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "odd", "sifs"),
+    [
+        ("result,Position after trip", "pass,CLOSED", "pass,OPEN", ["SIF-2"]),
+        ("result,Output (mA)", "pass,20.0", "pass,14.1", ["SIF-2"]),
+        ("result,Output (mA)", "pass,20.0", "pass,19.6", []),
+        ("result,Serial", "pass,SN-{tag}", "pass,SN-new", []),
+        ("result", "OK", "(OK)", ["SIF-2"]),
+        ("result,Last tested", "pass,{year}-06-01", "pass,2023-06-01", ["SIF-2"]),
+        ("result,Last tested", "pass,{year}-05-01", "pass,2024-05-01", []),
+    ],
+)
+def test_a_last_pass_that_is_unlike_all_the_others_is_put_to_the_user(two_valves, header, usual, odd, sifs):
+    cells = {(tag, year): usual.format(tag=tag, year=year) for year in (2022, 2023, 2024) for tag in TAGS} | {
+        ("XV-2", 2024): odd
+    }
+    two_valves.load(
+        "tests.csv",
+        f"tag,date,{header}\n" + "".join(f"{tag},{year}-06-01,{own}\n" for (tag, year), own in cells.items()),
+    )
+    assert unverified(two_valves) == sifs
+
+
+@pytest.mark.parametrize(("seconds", "sifs"), [(45, ["SIF-1"]), (15, [])])
+def test_a_sif_that_is_slower_than_its_process_is_put_to_the_user(plant, seconds, sifs):
+    header = "sif,sil_target,design_demand_rate,final_elements,Process safety time (s),Response time (s)"
+    plant.load("sifs.csv", f"{header}\nSIF-1,1,0.1/y,XV-1,20,{seconds}\n")
+    assert unverified(plant) == sifs

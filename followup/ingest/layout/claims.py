@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import permutations
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from followup.plant.wording import shortened
 _OPENING = ("blowdown_valve", "deluge_valve", "relief_valve", "circuit_breaker")
 _A_PERIOD = re.compile(r"\d\s*(?:-?year|yr|y\b|month|mnd|måned|år|jahr|monat)|turnaround|revisjonsstans", re.IGNORECASE)
 _A_REQUIREMENT = re.compile(r"\b(?:requir|upgrad|rais)\w*(?: \w+){0,2} (?:SIL|RRF|PFD)", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[](.*)[)\]]")
 _A_SIL = re.compile(r"\bSIL[ -]?([1-4])\b", re.IGNORECASE)
 _A_SIL_OR_ITS_DIGIT = re.compile(r"(?:\bSIL[ -]?|^(?=.$))([1-4])\b", re.IGNORECASE)
 _OPENS = re.compile(r"FO|(?:fails?[ -]|to )?opens?|åpen|offen|auf", re.IGNORECASE)
@@ -50,6 +52,7 @@ def tell_of_claims(table: Table) -> None:
 
 def _claims(table: Table) -> Iterator[_Claim]:
     yield from _of_notes(table)
+    yield from _too_slow(table)
     targets = [_sil(table.cells[column.index]) for column in table.columns.get("sil_target", ())]
     descriptions = {column.index: column.header for column in table.columns.get("description", ())}
     for index, header in (table.unknown | descriptions).items():
@@ -62,6 +65,15 @@ def _claims(table: Table) -> Iterator[_Claim]:
             yield from _of_remarks(header, cells)
         disabled = [text for text in cells.unique() if has_cue(text, "disabled") and not has_cue(text, "denied")]
         yield f"'{header}' speaks of a bypass, which belongs in the log of bypasses", cells.isin(disabled)
+
+
+def _too_slow(table: Table) -> Iterator[_Claim]:
+    for (limit, allowed), (taken, needed) in permutations(table.unknown.items(), 2):
+        if has_cue(allowed, "safety_time") and has_cue(needed, "acting_time") and not has_cue(needed, "safety_time"):
+            most, own = numbers_in(table.cells[limit]), numbers_in(table.cells[taken])
+            # Bare figures can be compared only under one unit.
+            if _UNIT.findall(allowed) == _UNIT.findall(needed):
+                yield f"'{needed}' is over '{allowed}'", (own > most) & (most > 0)
 
 
 def required_sil(text: str) -> int:

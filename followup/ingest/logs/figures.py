@@ -10,8 +10,10 @@ import pandas as pd
 
 from followup.ingest.layout.contents import quantity
 from followup.ingest.layout.names import has_cue, header_words
+from followup.ingest.layout.shorthand import is_signature
 from followup.ingest.layout.tables import Table
 from followup.plant.register import Plant
+from followup.plant.wording import shortened
 
 _FIGURE = re.compile(r"(?P<sign>[<>≤≥]|max|min)?[\s.=]*(?P<number>\d+(?:[.,]\d+)?)\s*(?P<unit>[^\d\s-]*)\D{0,12}", re.I)
 _CLOCK = re.compile(r"[<≤]?\s*(?:(\d+):)?(\d+):(\d\d)")
@@ -31,6 +33,7 @@ _UNITS = {"ms": 1e-3, "h": 3600.0, "ml": 1e-3, "cc": 1e-3, "kg": 1e3} | dict.fro
 _TOLERANCE, _FULL_TRAVEL = 0.1, 90
 # A device that takes so many times its usual time, and at least so many seconds more, is no longer the same.
 _SLOWER, _SECONDS_MORE = 3, 5
+_STEADY = 2
 _SIGNED_AHEAD = pd.Timedelta(days=60)
 
 
@@ -160,6 +163,34 @@ def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
             )
             copied = is_last(passes) & (years < (passes["date"] - _SIGNED_AHEAD).dt.year)
             table.contradict(f"'{header}' is of an earlier year than the test", passes.index[copied], "Mend the date.")
+
+
+def question_lone_changes(table: Table, values: pd.DataFrame) -> None:
+    """In a column where every other tag has the same from test to test, one that has changed is worth a look."""
+    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")].sort_values("date")
+    for index, header in table.unknown.items():
+        cells = table.cells.loc[passes.index, index]
+        if table.plays_no_part(header) or has_cue(header, "acting_time") or is_signature(header, cells):
+            continue
+        own = passes.assign(cell=cells, figure=pd.Series(_figures(table, index), table.cells.index))[cells != ""]
+        by_tag = own[own["tag"].duplicated(keep=False)].reset_index(names="row").groupby("tag")
+        first, last = by_tag.first(skipna=False), by_tag.last(skipna=False)
+        # A word that only one tag ever had, such as a serial number, describes its device.
+        worded = (
+            (last["cell"] != first["cell"]) & first["cell"].duplicated(keep=False) & ~last["cell"].isin(first["cell"])
+        )
+        moved = (
+            (abs(last["figure"] / first["figure"] - 1) > 2 * _TOLERANCE)
+            .where(last["figure"].notna(), worded)
+            .astype(bool)
+        )
+        spread = by_tag["figure"].max() / by_tag["figure"].min() - 1
+        steady = (by_tag["cell"].nunique() == 1) | (spread < _TOLERANCE)
+        if moved.sum() == 1 and (steady | moved).all() and steady.sum() >= _STEADY:
+            tag = moved.idxmax()
+            was, now = (shortened(each["cell"][tag]) for each in (first, last))
+            said = f"Only one tag has changed under '{header}', from '{was}' to '{now}'"
+            table.contradict(said, [last["row"][tag]], "Mend it if that was a failure.")
 
 
 def question_intervals(table: Table, values: pd.DataFrame, plant: Plant) -> None:

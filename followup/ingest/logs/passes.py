@@ -1,5 +1,6 @@
 """Passed tests whose rows say more than that they passed. No list holds every wording, so they are put to the user."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -22,6 +23,7 @@ from followup.plant.structure import tags_in
 # How often chance alone may single out a tag: in a small plant any of them, and in a large one each.
 _BY_CHANCE_ANY, _BY_CHANCE_EACH = 0.05, 0.001
 _RARE, _SELDOM = 0.1, 0.25
+_MARKED = re.compile(r"^[(\[].*[)\]]$|\w\s*[*†?]")
 _IF_FAILED = "Mend those that had failed as found."
 
 
@@ -166,6 +168,29 @@ def question_trains(table: Table, values: pd.DataFrame) -> None:
             if 2 * shared.sum() > len(own):
                 said = f"The same tags stand under more than one '{header}'"
                 table.contradict(said, own.index[shared], "If they are different devices, give each its own tag.")
+
+
+def question_marks(table: Table, values: pd.DataFrame) -> None:
+    """'(OK)' among plain ones means something, and the key to it is seldom read."""
+    passes = _full_passes(values)
+    for column in table.columns.get("result", ()):
+        marked = fitting(table.cells.loc[passes.index, column.index], _MARKED.search)
+        if len(marked) < _SELDOM * len(passes) and len(own := marked[marked.index.isin(_last_of(passes).index)]):
+            table.contradict(
+                f"A pass is written '{quote(own)}', unlike most", own.index, "Take out those that are none."
+            )
+
+
+def question_last_tests(table: Table, values: pd.DataFrame) -> None:
+    """In a yearly status list, the date is the list's. A column such as 'Last tested' then stands still."""
+    passes = _full_passes(values)
+    for column in (each for each in table.columns.get("date", ())[1:] if has_cue(each.header, "earlier")):
+        said = table.cells.loc[passes.index, column.index]
+        dates = passes["date"].groupby([passes["tag"], said]).transform("nunique")
+        stuck = passes.index[is_last(passes) & (said != "") & (dates > 1)]
+        table.contradict(
+            f"'{column.header}' stands still from one pass to the next", stuck, "Map that column as the date."
+        )
 
 
 def question_colours(table: Table, values: pd.DataFrame) -> None:

@@ -31,7 +31,7 @@ from followup.ingest.layout.values import (
 from followup.ingest.logs import passes, progress, remarks, trips
 from followup.ingest.logs.batch import Batch, rejected
 from followup.ingest.logs.bypass_ends import are_prolongations, as_they_lasted
-from followup.ingest.logs.figures import question_figures, question_intervals
+from followup.ingest.logs.figures import question_figures, question_intervals, question_lone_changes
 from followup.ingest.logs.items import join_items
 from followup.ingest.logs.loops import by_tag
 from followup.ingest.logs.notes import troubling_notes
@@ -153,6 +153,9 @@ class _Reader:
             passes.question_signatures(table, values)
             passes.question_trains(table, values)
             passes.question_colours(table, values)
+            passes.question_marks(table, values)
+            passes.question_last_tests(table, values)
+            question_lone_changes(table, values)
             question_figures(table, values, self.site.plant)
             question_intervals(table, values, self.site.plant)
         table.contradictions += troubling_notes(table.notes, self.site.plant, self.site.classifier)

@@ -35,7 +35,6 @@ from followup.store.records import current_records, live_sources, save_source
 from followup.store.rejects import (
     dismissed_names,
     load_rejects,
-    matched_names,
     save_rejects,
     save_repeated_rejects,
     settle_rejects,
@@ -107,7 +106,7 @@ class LogImport:
         changes = compare(batch, stored, earlier.newer(stored), stored["source_id"].isin(further).to_numpy())
         batch.table.contradictions += [
             *doubts_about(log, changes, stored, site, load_by_hand(state)[1]),
-            *beyond_their_names(log, changes.records, site, {*dismissed, *matched_names(state)}),
+            *beyond_their_names(log, changes.records, site, dismissed),
         ]
         on_record = [reject for reject in load_rejects(state) if reject.log == log.name]
         waiting = [reject for reject in on_record if reject.state == "open"]
