@@ -63,6 +63,7 @@ class Evidence:
     def prepare(self) -> None:
         """Work out now what the verdicts and the advice will ask for, while the patterns are sought elsewhere."""
         _ = self.practice_if_untested, self.impairments, self.tried, self.without_repair, self.due, self.loose_ends
+        _ = self.outages_when_log_ended, self.records_despite_replacements
         _ = self.perhaps_stopped, self.plant.elements, [sif.shape for sif in self.plant.sifs.values()]
 
     @cached_property

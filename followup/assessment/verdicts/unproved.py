@@ -44,7 +44,8 @@ def habits_unwatched(evidence: Evidence, verdicts: Verdicts) -> dict[str, LooseE
         f"the bypass log ends on {outages.now:%Y-%m-%d}, and until then its outages took it over its limit. "
         "Import the later bypasses, and say which period they cover."
     )
-    stopped = dict(habits(verdicts, outages, evidence.settings.long_bypass_hours))
+    passing = {name: verdict for name, verdict in verdicts.items() if verdict.long_run_status == "ok"}
+    stopped = dict(habits(passing, outages, evidence.settings.long_bypass_hours))
     return dict.fromkeys(stopped, LooseEnd("stale", "bypasses", said))
 
 
