@@ -129,6 +129,10 @@ def _is_set_point_like(logged: str, header: str) -> bool:
     return has_cue(header, "set_point") and _IN_BRACKETS.findall(header.lower()) == _IN_BRACKETS.findall(logged.lower())
 
 
+def full_passes(values: pd.DataFrame) -> pd.DataFrame:
+    return values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
+
+
 def is_last(tests: pd.DataFrame) -> pd.Series:
     """Whether each is its tag's last."""
     return tests["date"] == tests.groupby("tag")["date"].transform("max")
@@ -167,10 +171,11 @@ def question_figures(table: Table, values: pd.DataFrame, plant: Plant) -> None:
 
 def question_lone_changes(table: Table, values: pd.DataFrame) -> None:
     """In a column where every other tag has the same from test to test, one that has changed is worth a look."""
-    passes = values[(values["result"] == "pass") & (values.get("kind", "") != "partial")].sort_values("date")
-    for index, header in table.unknown.items():
+    passes = full_passes(values).sort_values("date")[["tag"]]
+    for index, header in table.unknown.items() if passes["tag"].duplicated().sum() > _STEADY else ():
         cells = table.cells.loc[passes.index, index]
-        if table.plays_no_part(header) or has_cue(header, "acting_time") or is_signature(header, cells):
+        varies_anyway = has_cue(header, "acting_time") or has_cue(header, "worked") or is_signature(header, cells)
+        if varies_anyway or table.plays_no_part(header):
             continue
         own = passes.assign(cell=cells, figure=pd.Series(_figures(table, index), table.cells.index))[cells != ""]
         by_tag = own[own["tag"].duplicated(keep=False)].reset_index(names="row").groupby("tag")

@@ -14,7 +14,7 @@ from followup.ingest.layout.names import has_cue
 from followup.ingest.layout.shorthand import NO, is_signature
 from followup.ingest.layout.tables import Table
 from followup.ingest.layout.values import is_blank
-from followup.ingest.logs.figures import against_the_result, is_last
+from followup.ingest.logs.figures import against_the_result, full_passes, is_last
 from followup.ingest.logs.remarks import LETTERS_READ, falls_short, fitting, quote, unused_columns
 from followup.plant.register import SUBSYSTEMS, Plant
 from followup.plant.spelling import squashed, words
@@ -46,7 +46,7 @@ def question_passes(table: Table, values: pd.DataFrame, plant: Plant, classifier
     others = list(unused.values())
     if "comment" not in values and not others:
         return
-    passes = _full_passes(values)
+    passes = full_passes(values)
     comments = [_spelled_out(passes).loc[passes.index]] if "comment" in values else []
     last = _last_of(passes)
     of_final = last[last.isin([name for name in last.unique() if plant.tag_named(name) in plant.final_tags])]
@@ -83,14 +83,10 @@ def question_parts(table: Table, values: pd.DataFrame, plant: Plant) -> None:
             own = {
                 tag for sif in plant.sifs.values() if (part := sif.subsystems.get(parts[0])) for tag in tags_in(part)
             }
-            last = _last_of(_full_passes(values))
+            last = _last_of(full_passes(values))
             last = last[last.map(plant.tag_named).isin(own)]
             said = f"A test has passed, but not under '{header}'"
             table.contradict(said, last.index.difference(good.index), "Give the tags that were tested.")
-
-
-def _full_passes(values: pd.DataFrame) -> pd.DataFrame:
-    return values[(values["result"] == "pass") & (values.get("kind", "") != "partial")]
 
 
 def _last_of(passes: pd.DataFrame) -> pd.Series:
@@ -146,7 +142,7 @@ def _rare(cells: pd.Series, rows: int) -> pd.Series:
 
 def question_signatures(table: Table, values: pd.DataFrame) -> None:
     """A plan may be filled in beforehand, or an order closed with no work done. The odd gap is mere haste."""
-    passes = _full_passes(values)
+    passes = full_passes(values)
     for header, cells in unused_columns(table).items():
         if has_cue(header, "worked") or is_signature(header, cells):
             own = cells.loc[passes.index]
@@ -172,7 +168,7 @@ def question_trains(table: Table, values: pd.DataFrame) -> None:
 
 def question_marks(table: Table, values: pd.DataFrame) -> None:
     """'(OK)' among plain ones means something, and the key to it is seldom read."""
-    passes = _full_passes(values)
+    passes = full_passes(values)
     for column in table.columns.get("result", ()):
         marked = fitting(table.cells.loc[passes.index, column.index], _MARKED.search)
         if len(marked) < _SELDOM * len(passes) and len(own := marked[marked.index.isin(_last_of(passes).index)]):
@@ -183,7 +179,7 @@ def question_marks(table: Table, values: pd.DataFrame) -> None:
 
 def question_last_tests(table: Table, values: pd.DataFrame) -> None:
     """In a yearly status list, the date is the list's. A column such as 'Last tested' then stands still."""
-    passes = _full_passes(values)
+    passes = full_passes(values)
     for column in (each for each in table.columns.get("date", ())[1:] if has_cue(each.header, "earlier")):
         said = table.cells.loc[passes.index, column.index]
         dates = passes["date"].groupby([passes["tag"], said]).transform("nunique")
